@@ -1,0 +1,1 @@
+#include "libnode/base.h"

@@ -1,0 +1,26 @@
+#include "libnode/ids.h"
+
+#include <stdio.h>
+#include <strings.h>
+
+struct node_name node_name(unsigned id)
+{
+    struct node_name name = {"switch"};
+    if (is_cn(id)) {
+        snprintf(name.text, sizeof name.text, "cn%u", id);
+    } else if (is_mn(id)) {
+        snprintf(name.text, sizeof name.text, "mn%u", id - FIRST_MN);
+    }
+    return name;
+}
+
+bool node_parse(const char *name, unsigned *id)
+{
+    for (unsigned candidate = 0; candidate < NODE_IDS; candidate++) {
+        if (strcasecmp(name, node_name(candidate).text) == 0) {
+            *id = candidate;
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,33 @@
+/* Node ids and names. A set of CNs, or of MNs, is a 64-bit mask. */
+#pragma once
+
+#include "libnode/base.h"
+
+enum {
+    MAX_CNS = 64,
+    MAX_MNS = 64,
+    MAX_CORES = 16,
+    FIRST_MN = MAX_CNS, /* CN i has id i, and MN i has id FIRST_MN + i */
+    SWITCH_ID = MAX_CNS + MAX_MNS,
+    NODE_IDS = SWITCH_ID + 1,
+    MAX_GENERATION = 255, /* how often one CN can rejoin */
+};
+
+static inline bool is_cn(unsigned id)
+{
+    return id < FIRST_MN;
+}
+
+static inline bool is_mn(unsigned id)
+{
+    return id >= FIRST_MN && id < SWITCH_ID;
+}
+
+struct node_name {
+    char text[16];
+};
+
+/* "cn2", "mn0" or "switch". */
+struct node_name node_name(unsigned id);
+/* The reverse, in any letter case. */
+bool node_parse(const char *name, unsigned *id);

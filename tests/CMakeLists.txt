@@ -1,0 +1,16 @@
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+# recxl_test(NAME LIBRARY...) builds NAME.c as a cmocka program, labelled with its folder's name.
+function(recxl_test name)
+    get_filename_component(label ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+    add_executable(${name} ${name}.c)
+    target_link_libraries(${name} PRIVATE ${ARGN} PkgConfig::CMOCKA)
+    target_compile_definitions(${name} PRIVATE
+        SOURCE_DIR="${PROJECT_SOURCE_DIR}" BIN_DIR="${PROJECT_BINARY_DIR}/bin")
+    add_test(NAME ${name} COMMAND ${name})
+    set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 280)
+endfunction()
+
+foreach(part support unit config checker workloads protocol process)
+    add_subdirectory(${part})
+endforeach()

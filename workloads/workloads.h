@@ -1,0 +1,10 @@
+/* The built-in workloads. */
+#pragma once
+
+#include "libworker/workload.h"
+
+/* Ends with NULL. */
+extern const struct recxl_workload *const WORKLOADS[];
+
+/* Finds a workload by its name, in any letter case. NULL if there is none. */
+const struct recxl_workload *workload_find(const char *name);
