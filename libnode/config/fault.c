@@ -82,6 +82,8 @@ static bool parse_fault(const char *text, struct fault *fault, struct error *err
     bool ok = false;
     if (trigger == NULL || *skip_blanks(trigger) == '\0') {
         error_set(error, "expected TARGET@TIME or TARGET@MESSAGE[:COUNT], such as cn2@50us");
+    } else if (strchr(trigger, '@') != NULL) {
+        error_set(error, "separate faults with commas");
     } else {
         ok = parse_target(target, fault, error) && parse_trigger(text_trim(trigger), fault, error);
     }

@@ -28,10 +28,19 @@ __attribute__((constructor)) static void raise_line_limit(void)
     ini_max_line = MAX_LINE_BYTES + 3;
 }
 
-/* No valid key or value has a '#' or ';', so either starts a comment wherever it stands. */
+/*
+ * No valid key or value has a '#' or ';', so either starts a comment wherever it stands. But
+ * "cn0@1us; cn1@2us" is a list with the wrong separator: it stays, to be refused and not halved.
+ */
 static char *strip_line(char *line)
 {
-    line[strcspn(line, "#;")] = '\0';
+    line = text_trim(line);
+    char *comment = line + strcspn(line, "#;");
+    bool joins_faults =
+        comment > line && *comment == ';' && !is_blank(comment[-1]) && strchr(comment, '@') != NULL;
+    if (!joins_faults) {
+        *comment = '\0';
+    }
     return text_trim(line);
 }
 
@@ -74,18 +83,23 @@ static const struct key *find_key(const char *section, const char *name, struct 
     return key;
 }
 
+static bool set_value(struct reader *reader, const struct key *key, const char *quoted)
+{
+    char *copy = mem_strdup(quoted);
+    const char *value = text_unquote(copy);
+    bool ok = *value == '"' || *value == '\''
+                  ? error_set(reader->error,
+                              "the quote does not close before the comment or the end of the line")
+                  : source_set(&reader->source, key, value, reader->error);
+    free(copy);
+    return ok || error_prefix(reader->error, "%s: ", key->name);
+}
+
 static int take_pair(void *context, const char *section, const char *name, const char *value)
 {
     struct reader *reader = context;
     const struct key *key = find_key(section, name, reader->error);
-    char *copy = mem_strdup(value);
-    if (key == NULL) {
-        reader->failed = true;
-    } else if (!source_set(&reader->source, key, text_unquote(copy), reader->error)) {
-        error_prefix(reader->error, "%s: ", key->name);
-        reader->failed = true;
-    }
-    free(copy);
+    reader->failed = key == NULL || !set_value(reader, key, value);
     return true; /* so that a line that inih reports is always one of bad syntax */
 }
 

@@ -212,10 +212,10 @@ static bool take_option(struct parser *parser, const char *name, const char *val
     return refuse_option(parser, name);
 }
 
-/* Splits "--name=value", "-pKEY=VALUE" and "-PFILE". */
+/* Splits "--name=value" and "-pKEY=VALUE". "-protocol" is a typing mistake, not a property. */
 static bool take_argument(struct parser *parser, const char *argument)
 {
-    bool is_short = argument[1] == 'p' || argument[1] == 'P';
+    bool is_short = argument[1] == 'P' || (argument[1] == 'p' && strchr(argument, '=') != NULL);
     size_t length = is_short ? 2 : strcspn(argument, "=");
     const char *value = argument[length] == '\0' ? NULL : argument + length + !is_short;
     char *name = mem_printf("%.*s", (int)length, argument);
