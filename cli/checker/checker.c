@@ -39,12 +39,14 @@ static bool find_mns(struct check *check, struct error *error)
 static enum pass_outcome replay_all(struct replay *replay, struct merge *merge, struct error *error)
 {
     while (merge_earliest(merge) != NULL) {
-        if (!replay_record(replay, merge_earliest(merge))) {
+        const struct reader *reader = merge_earliest(merge);
+        if (!replay_record(replay, reader)) {
             return PASS_OVER_BUDGET;
         }
         if (!merge_next(merge, error)) {
             return PASS_UNREADABLE;
         }
+        replay_prefetch(replay, reader); /* its next record, while the other journals have turns */
     }
     return PASS_DONE;
 }

@@ -2,18 +2,20 @@
 
 #include <stdlib.h>
 
+/* One wide comparison, because a branch on which journal comes next cannot be predicted. */
 static bool earlier(struct merge_entry a, struct merge_entry b)
 {
-    return a.time_ps < b.time_ps || (a.time_ps == b.time_ps && a.reader < b.reader);
+    return ((unsigned __int128)a.time_ps << 64 | (uintptr_t)a.reader) <
+           ((unsigned __int128)b.time_ps << 64 | (uintptr_t)b.reader);
 }
 
-static void sift_down(struct merge *merge, size_t at)
+static inline void sift_down(struct merge *merge, size_t at)
 {
     struct merge_entry *heap = merge->heap;
     struct merge_entry entry = heap[at];
     for (size_t child = 2 * at + 1; child < merge->heap_count; child = 2 * at + 1) {
-        if (child + 1 < merge->heap_count && earlier(heap[child + 1], heap[child])) {
-            child++;
+        if (child + 1 < merge->heap_count) {
+            child += earlier(heap[child + 1], heap[child]);
         }
         if (!earlier(heap[child], entry)) {
             break;

@@ -10,6 +10,7 @@
 
 #define RECORD_BYTES sizeof(struct journal_record)
 #define MAX_RECORD_BYTES (RECORD_BYTES + LINE_BYTES)
+#define PREFETCH_BYTES 256
 
 /* Puts the journal's name in front of the error. */
 static bool blame(const struct reader *reader, struct error *error)
@@ -202,6 +203,8 @@ static bool read_record(struct reader *reader, struct error *error)
     reader->words = start + RECORD_BYTES;
     reader->used_bytes += size_bytes;
     reader->records_left--;
+    /* The hardware's own prefetcher loses track when many journals are read in turn. */
+    __builtin_prefetch(start + min_u64(PREFETCH_BYTES, left_bytes));
     return true;
 }
 

@@ -119,7 +119,12 @@ static void apply(struct line_copy *copy, const struct reader *reader)
 {
     const uint8_t *from = reader->words;
     FOR_EACH_BIT (word, touched_words(reader->record.mask)) {
-        line_merge((uint8_t *)&copy->words[word], from, word_bytes(reader->record.mask, word));
+        uint8_t bytes = word_bytes(reader->record.mask, word);
+        if (bytes == UINT8_MAX) {
+            memcpy(&copy->words[word], from, WORD_BYTES);
+        } else {
+            line_merge((uint8_t *)&copy->words[word], from, bytes);
+        }
         from += WORD_BYTES;
     }
     copy->version = reader->record.version;
@@ -268,6 +273,18 @@ bool replay_record(struct replay *replay, const struct reader *reader)
         return true;
     }
     return !in_share(replay->share, reader->record.line) || on_line_record(replay, reader);
+}
+
+void replay_prefetch(const struct replay *replay, const struct reader *reader)
+{
+    uint32_t line = reader->record.line;
+    uint32_t slot = in_share(replay->share, line) ? map_get(&replay->index_of_line, line) : 0;
+    if (slot != 0) {
+        const struct line_state *state = &replay->lines[slot - 1];
+        __builtin_prefetch(state);
+        __builtin_prefetch(&state->expected.version);
+        __builtin_prefetch(&state->writer);
+    }
 }
 
 bool replay_is_final(const struct replay *replay, uint64_t mns)

@@ -44,6 +44,8 @@ struct replay {
 
 /* Applies the reader's current record. Returns false if the share has outgrown the budget. */
 bool replay_record(struct replay *replay, const struct reader *reader);
+/* A hint that the reader's current record will be applied soon. */
+void replay_prefetch(const struct replay *replay, const struct reader *reader);
 /* Whether each of these MNs ended on a checkpoint that covered everything. */
 bool replay_is_final(const struct replay *replay, uint64_t mns);
 void replay_free(struct replay *replay);
