@@ -4,3 +4,7 @@ target_link_libraries(checker_story PUBLIC checker PkgConfig::CMOCKA)
 foreach(name test_check_rules test_check_passes test_check_reading test_check_files)
     recxl_test(${name} checker_story)
 endforeach()
+
+# A measurement for docs/checker.md, not a test.
+add_executable(check_speed check_speed.c)
+target_link_libraries(check_speed PRIVATE checker)
