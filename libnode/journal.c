@@ -1,5 +1,16 @@
 #include "libnode/journal.h"
 
+#include <stdio.h>
+
+#include "libnode/ids.h"
+
+struct journal_name journal_name(unsigned id, unsigned generation)
+{
+    struct journal_name name;
+    snprintf(name.text, sizeof name.text, "journals/%s.%u.journal", node_name(id).text, generation);
+    return name;
+}
+
 void journal_start(struct journal *journal, uint8_t *(*next_segment)(struct journal *),
                    unsigned node)
 {

@@ -61,6 +61,13 @@ struct journal {
     uint64_t records; /* not counting the header */
 };
 
+struct journal_name {
+    char text[48];
+};
+
+/* Where in a run's folder one life of a node keeps its journal: "journals/cn2.0.journal". */
+struct journal_name journal_name(unsigned id, unsigned generation);
+
 /* Writes the header. */
 void journal_start(struct journal *journal, uint8_t *(*next_segment)(struct journal *),
                    unsigned node);

@@ -5,12 +5,15 @@
 #include "libnode/line.h"
 
 enum msg_type {
-    /* Coherence, with CXL.mem's names. All carry `line`. */
+    /*
+     * Coherence, with CXL.mem's names. All carry `line`. In a request `mask` is the time it left;
+     * the grant returns that plus the time spent at the home, which gives the CN the round trip.
+     */
     MSG_MEM_RD,       /* wants the data; to write it, if MSG_EXCLUSIVE */
     MSG_MEM_INV,      /* a sharer wants to write */
     MSG_MEM_WR,       /* write-back: version, data; MSG_KEEP unless the line is being evicted */
     MSG_MEM_WR_PTL,   /* write-through: version, mask, data */
-    MSG_MEM_CLN_EVCT, /* a clean line has left the CN */
+    MSG_MEM_CLN_EVCT, /* a clean line has left the CN; MSG_EXCLUSIVE if it was owned */
     MSG_CMP,          /* a write or eviction is done; MSG_SNOOPED if a snoop crossed it */
     MSG_CMP_S,        /* grants a shared copy, with MemData in the same packet: version, data */
     MSG_CMP_E,        /* grants ownership: version; with MemData if MSG_DATA */
@@ -37,7 +40,7 @@ enum msg_type {
     MSG_INIT_RECOV,             /* a view */
     MSG_FETCH_LATEST_VERS,      /* data: `seq` of the `tag` lines that this MN asks the unit for */
     MSG_FETCH_LATEST_VERS_RESP, /* line, mask, data: `seq` commits merged, up to `version` */
-    MSG_INIT_RECOV_RESP,        /* the directory is repaired; MSG_UNVOUCHED if lines are in doubt */
+    MSG_INIT_RECOV_RESP,        /* the directory is repaired */
     MSG_SAVE_LOG,               /* dump the whole log */
     MSG_SAVE_LOG_RESP,
     MSG_RECOV_END, /* a view */
@@ -53,8 +56,7 @@ enum msg_flag {
     MSG_SNOOPED = 1 << 2,
     MSG_DATA = 1 << 3,
     MSG_WHOLE_LOG = 1 << 4,
-    MSG_UNVOUCHED = 1 << 5,
-    MSG_ALL_FLAGS = (1 << 6) - 1,
+    MSG_ALL_FLAGS = (1 << 5) - 1,
 };
 
 struct msg {

@@ -34,6 +34,7 @@ enum coalescing {
 
 enum {
     MAX_FAULTS = 256,
+    REJOINS_BY_HAND = 7,
     MAX_QUEUE_ENTRIES = 1024, /* of a load queue or a store buffer */
     MAX_WAYS = 64,
     LOG_ENTRY_BYTES = 20,
@@ -138,6 +139,17 @@ static inline bool config_replicates(const struct config *config)
 static inline uint64_t config_log_reserve_entries(const struct config *config)
 {
     return config->cluster.cns * config->cluster.cores * LINE_WORDS;
+}
+
+static inline uint64_t config_heap_bytes(const struct config *config)
+{
+    return min_u64(config->cluster.mns * config->memory.size_bytes, MAX_HEAP_BYTES);
+}
+
+/* How often one CN may rejoin. Workloads set aside room for that many new threads. */
+static inline unsigned config_max_rejoins(const struct config *config)
+{
+    return (unsigned)min_u64(REJOINS_BY_HAND + config->run.restart.count, MAX_GENERATION);
 }
 
 void config_defaults(struct config *config);

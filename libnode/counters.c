@@ -1,1 +1,0 @@
-#include "libnode/base.h"

@@ -1,0 +1,36 @@
+/* What a node counts. Each of its frames carries the totals, so they outlive it. */
+#pragma once
+
+enum counter {
+    COUNTER_JOURNAL_RECORDS, /* for a dead CN, this marks the end of the promised prefix */
+    COUNTER_ACCESSES,
+    COUNTER_COMMITS,
+    COUNTER_COALESCED,
+    COUNTER_MISSES,
+    COUNTER_EVICTIONS,
+    COUNTER_REPLICATED,
+    COUNTER_REPLICATED_AT_HEAD,
+    COUNTER_STALL_LOAD_PS,
+    COUNTER_STALL_STORE_PS,
+    COUNTER_STALL_FENCE_PS,
+    COUNTER_STALL_WAIT_PS,
+    COUNTER_ROUND_TRIPS,
+    COUNTER_ROUND_TRIP_PS,
+
+    COUNTER_LOG_BYTES, /* in the DRAM log now */
+    COUNTER_LOG_PEAK_BYTES,
+    COUNTER_SRAM_PEAK_BYTES,
+    COUNTER_SPILLS,
+    COUNTER_PUSHBACKS,
+    COUNTER_DUMPS,
+    COUNTER_EARLY_DUMPS,
+    COUNTER_DUMP_RAW_BYTES,
+    COUNTER_DUMP_COMPRESSED_BYTES,
+    COUNTER_SAVED_BYTES, /* whole logs, in recoveries */
+
+    COUNTER_OWNED_LINES,
+    COUNTER_SHARED_LINES,
+    COUNTER_RESTORED_LINES,
+
+    COUNTERS
+};

@@ -1,0 +1,34 @@
+/*
+ * Algorithm 2: one pass over the log, from the latest entry to the earliest, for a list of lines.
+ *
+ * The home gives the version that memory has, and only newer entries count. A line changes owner
+ * only through its home, which then has every earlier version. So the newer entries all come from
+ * the last owner, whose timestamps put them in version order, whatever the log's order is between
+ * different CNs. The pass merges them, and the home checks that none is missing.
+ */
+#pragma once
+
+#include "libreplog/dram_log.h"
+
+/* How FetchLatestVers lists the lines: line (4 bytes) and memory's version (8). */
+enum {
+    WANTED_BYTES = 12,
+    WANTED_PER_MSG = LINE_BYTES / WANTED_BYTES,
+};
+
+struct wanted {
+    uint32_t line;
+    uint64_t after_version;
+
+    /* The answer: how many commits were newer, and their bytes and highest version. */
+    uint32_t commits;
+    uint64_t version;
+    uint64_t mask;
+    uint8_t data[LINE_BYTES];
+};
+
+/* Adds a line to a FetchLatestVers that has room. */
+void wanted_write(struct msg *fetch, uint32_t line, uint64_t after_version);
+struct wanted wanted_read(const struct msg *fetch, unsigned index);
+
+void traverse(struct dram_log *log, struct wanted *wanted, size_t count);

@@ -1,0 +1,67 @@
+/*
+ * A CN's Logging Unit, together with the sending side of its replication.
+ *
+ * A dump period, at one unit:
+ *
+ *   OPEN ---------> ENDING ----------> DUMPING ------------> OPEN, in the next period
+ *        the timer,        every member's      every MN's
+ *        a full log,       mark is in          DumpRelease is in:
+ *        or a mark:                            drop the period
+ *        send ours
+ *
+ * 1. An entry is dropped only once an MN is known to hold it: when its period is released, or when
+ *    a recovery ends, which it does only after every unit has saved its whole log.
+ * 2. A paused unit starts no dump and drops nothing.
+ * 3. A message from an older placement is dropped: its store is sent again. One from a newer
+ *    placement waits until this unit is in that placement too.
+ */
+#pragma once
+
+#include "libreplog/dumper.h"
+#include "libreplog/intake.h"
+#include "libreplog/sender.h"
+#include "libreplog/traversal.h"
+
+struct fetch {
+    struct wanted *wanted;
+    size_t count;
+    size_t capacity;
+};
+
+struct unit {
+    struct port *port;
+    const struct config *config;
+    struct sender sender;
+    struct intake intake;
+    struct dram_log log;
+    struct dumper dumper;
+    struct msg_fifo early; /* from a newer placement */
+
+    uint32_t marks_sent;
+    uint64_t period_end_ps;
+    uint64_t unreleased; /* the MNs that have yet to release the dump in hand */
+    bool retired;
+
+    uint32_t pause_epoch; /* 0 unless paused */
+    bool saving;
+    struct fetch fetches[MAX_MNS];
+};
+
+/* Starts in the placement of epoch 0, which has every CN. */
+void unit_init(struct unit *unit, struct port *port, const struct config *config);
+void unit_free(struct unit *unit);
+
+/* REPL, VAL, DumpMark, LogFlush, DumpRelease or FetchLatestVers. */
+void unit_receive(struct unit *unit, const struct msg *msg);
+uint64_t unit_next_ps(const struct unit *unit);
+void unit_timer(struct unit *unit);
+/* The run is ending: the timer starts no further dump. */
+void unit_retire(struct unit *unit);
+
+/* The steps of a recovery, in order. The CN commits nothing from the first to the last. */
+void unit_pause(struct unit *unit, uint32_t epoch, uint64_t members);
+bool unit_has_all_flushes(const struct unit *unit, uint64_t members);
+void unit_save(struct unit *unit);
+bool unit_is_saved(const struct unit *unit);
+/* Drops the log and every waiting REPL, and goes on in a new placement. */
+void unit_place(struct unit *unit, uint32_t epoch, uint64_t members);
