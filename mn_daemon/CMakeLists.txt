@@ -1,0 +1,2 @@
+add_library(mn STATIC directory.c memory.c mn.c rebuild.c saved_log.c)
+target_link_libraries(mn PUBLIC replog node PRIVATE PkgConfig::XXHASH)

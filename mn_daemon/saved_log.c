@@ -1,0 +1,156 @@
+#include "mn_daemon/saved_log.h"
+
+#include <stdlib.h>
+
+/* Far more than the largest log makes, yet few enough that a wild number costs little memory. */
+enum {
+    MAX_CHUNKS = 1 << 20
+};
+
+void saved_log_init(struct saved_log *saved, struct port *port, const struct config *config,
+                    struct memory *memory)
+{
+    *saved = (struct saved_log){
+        .port = port,
+        .memory = memory,
+        .members = low_bits(config->cluster.cns),
+    };
+}
+
+static void dump_free(struct dump *dump)
+{
+    for (size_t i = 0; i < dump->capacity; i++) {
+        buffer_free(&dump->chunks[i].bytes);
+    }
+    free(dump->chunks);
+    *dump = (struct dump){0};
+}
+
+void saved_log_free(struct saved_log *saved)
+{
+    for (unsigned cn = 0; cn < MAX_CNS; cn++) {
+        dump_free(&saved->arriving[cn]);
+        dump_free(&saved->released[cn]);
+    }
+    codec_free(&saved->codec);
+    buffer_free(&saved->entries);
+}
+
+/* A unit's log has a line's versions in order, except for those that memory has already. */
+static bool fold_entries(struct memory *memory, const struct buffer *entries)
+{
+    struct commit commit;
+    for (size_t cursor = 0; entries_next(entries, &cursor, &commit);) {
+        if (commit.line >= MAX_LINES || home_of(memory->map, commit.line) != memory->home) {
+            return false;
+        }
+        const struct line_info *info = memory_info(memory, commit.line);
+        if (commit.version == info->version + UINT64_C(1)) {
+            memory_write(memory, commit.line, commit.version, commit.mask, commit.data);
+        }
+    }
+    return true;
+}
+
+static void fold(struct saved_log *saved, unsigned cn, struct dump *dump, bool compressed)
+{
+    for (uint32_t i = 0; i < dump->expected; i++) {
+        const struct buffer *chunk = &dump->chunks[i].bytes;
+        if ((compressed && !codec_expand(&saved->codec, chunk, &saved->entries)) ||
+            !fold_entries(saved->memory, compressed ? &saved->entries : chunk)) {
+            port_note_text(saved->port, NOTE_FAULT, "protocol error: %s got a damaged dump from %s",
+                           node_name(saved->port->id).text, node_name(cn).text);
+            break;
+        }
+    }
+    dump_free(dump);
+}
+
+static void fold_released(struct saved_log *saved)
+{
+    FOR_EACH_BIT (cn, saved->members) {
+        fold(saved, cn, &saved->released[cn], true);
+    }
+}
+
+static void send_release(struct saved_log *saved, unsigned cn, uint8_t flags)
+{
+    struct msg *release = port_send(saved->port, MSG_DUMP_RELEASE, cn, 0);
+    release->epoch = saved->epoch;
+    release->flags = flags;
+}
+
+static void release_period(struct saved_log *saved)
+{
+    fold_released(saved);
+    FOR_EACH_BIT (cn, saved->members) {
+        saved->released[cn] = saved->arriving[cn];
+        saved->arriving[cn] = (struct dump){0};
+        send_release(saved, cn, 0);
+    }
+    saved->arrived = 0;
+}
+
+static bool take_piece(struct dump *dump, const struct msg *piece)
+{
+    size_t size = count_bits(piece->mask);
+    if (piece->seq >= MAX_CHUNKS || piece->tag > MAX_CHUNK_BYTES) {
+        return false;
+    }
+    size_t old_capacity = dump->capacity;
+    dump->chunks = mem_grow(dump->chunks, &dump->capacity, piece->seq + 1, sizeof *dump->chunks);
+    memset(dump->chunks + old_capacity, 0, (dump->capacity - old_capacity) * sizeof *dump->chunks);
+
+    struct chunk *chunk = &dump->chunks[piece->seq];
+    if (chunk->bytes.size == 0) {
+        memset(buffer_extend(&chunk->bytes, piece->tag), 0, piece->tag);
+        chunk->missing = piece->tag;
+    }
+    if (size == 0 || size > chunk->missing || piece->stamp + size > chunk->bytes.size) {
+        return false;
+    }
+    memcpy(chunk->bytes.bytes + piece->stamp, piece->data, size);
+    chunk->missing -= size;
+    dump->complete += chunk->missing == 0;
+    return true;
+}
+
+void saved_log_receive(struct saved_log *saved, const struct msg *msg)
+{
+    if (msg->epoch != saved->epoch) {
+        return; /* from a dump that a recovery has cut short */
+    }
+    struct dump *dump = &saved->arriving[msg->src];
+    if (!has_bit(saved->members & ~saved->arrived, msg->src) ||
+        (msg->type == MSG_LOG_DUMP && !take_piece(dump, msg))) {
+        port_reject(saved->port, msg, "it fits no dump");
+        return;
+    }
+    if (msg->type == MSG_DUMP_DONE) {
+        dump->closed = true;
+        dump->expected = msg->seq;
+    }
+    if (!dump->closed || dump->complete != dump->expected) {
+        return;
+    }
+    if ((msg->flags & MSG_WHOLE_LOG) != 0) {
+        fold(saved, msg->src, dump, false);
+        send_release(saved, msg->src, MSG_WHOLE_LOG);
+        return;
+    }
+    saved->arrived |= bit(msg->src);
+    if (saved->arrived == saved->members) {
+        release_period(saved);
+    }
+}
+
+void saved_log_restart(struct saved_log *saved, uint32_t epoch, uint64_t members)
+{
+    fold_released(saved);
+    FOR_EACH_BIT (cn, saved->members) {
+        dump_free(&saved->arriving[cn]);
+    }
+    saved->epoch = epoch;
+    saved->members = members;
+    saved->arrived = 0;
+}
