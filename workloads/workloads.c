@@ -4,8 +4,10 @@
 
 #include "workloads/ledger/ledger.h"
 #include "workloads/random/random.h"
+#include "workloads/ycsb/ycsb.h"
 
-const struct recxl_workload *const WORKLOADS[] = {&LEDGER_WORKLOAD, &RANDOM_WORKLOAD, NULL};
+const struct recxl_workload *const WORKLOADS[] = {&LEDGER_WORKLOAD, &RANDOM_WORKLOAD,
+                                                  &YCSB_WORKLOAD, NULL};
 
 const struct recxl_workload *workload_find(const char *name)
 {
