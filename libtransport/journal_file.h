@@ -1,0 +1,12 @@
+/* A journal in a memory-mapped file, so that what a node has written outlives SIGKILL. */
+#pragma once
+
+#include "libnode/journal.h"
+
+/*
+ * Creates or empties DIR/NAME, where NAME is journal_name(id, generation), and starts the journal.
+ * If the disk fills later, the process says so and exits with EXIT_CLUSTER_FAILED.
+ */
+struct journal *journal_file_open(const char *dir, unsigned id, unsigned generation,
+                                  struct error *error);
+void journal_file_close(struct journal *journal);
