@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# What the scripts share. Sourcing it changes to the top of the repository.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+
+BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkgconf libevent-dev libprotobuf-c-dev
+    protobuf-c-compiler zlib1g-dev libinih-dev libjansson-dev libxxhash-dev libcmocka-dev)
+TEST_PACKAGES=(python3 rumur)
+LINT_PACKAGES=(git clang-format-19 clang-tidy-19 shellcheck flake8 mypy)
+
+is_installed() {
+    [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) =~ (^|$'\n')installed ]]
+}
+
+# need_packages build|test|lint installs whichever of that job's Debian packages are missing.
+need_packages() {
+    local wanted=("${BUILD_PACKAGES[@]}") missing=() as_root=() package
+    case $1 in
+    test) wanted+=("${TEST_PACKAGES[@]}") ;;
+    lint) wanted+=("${LINT_PACKAGES[@]}") ;;
+    esac
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian, so nothing is installed. Needed: ${wanted[*]}" >&2
+        return
+    fi
+    for package in "${wanted[@]}"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]} > 0)) || return 0
+
+    echo "Installing missing Debian packages: ${missing[*]}" >&2
+    if ((EUID != 0)); then
+        if ! command -v sudo >/dev/null; then
+            echo "That needs root, and there is no sudo. Install them as root, then try again." >&2
+            return 1
+        fi
+        as_root=(sudo)
+    fi
+    "${as_root[@]}" apt-get update -qq >&2
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# configure DIR [CMAKE_OPTION]... A folder that plain CMake made keeps its own generator.
+configure() {
+    local dir=$1 generator=()
+    shift
+    [[ -f $dir/CMakeCache.txt ]] || generator=(-G Ninja)
+    cmake -S . -B "$dir" "${generator[@]}" --log-level=WARNING "$@"
+}
+
+# compile DIR [TARGET]...
+compile() {
+    cmake --build "$1" --parallel "$(nproc)" --target "${2:-all}" "${@:3}"
+}
+
+# run_tests DIR [CTEST_OPTION]...
+run_tests() {
+    ctest --test-dir "$1" --parallel "$(nproc)" --output-on-failure --no-tests=error "${@:2}"
+}
