@@ -1,0 +1,61 @@
+#include "libtransport/folder.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool make_one(const char *path, struct error *error)
+{
+    return mkdir(path, ACCESSPERMS) == 0 || errno == EEXIST ||
+           error_set(error, "cannot create %s: %s", path, strerror(errno));
+}
+
+bool folder_prepare(const char *dir, struct error *error)
+{
+    if (dir[0] == '\0') {
+        return error_set(error, "the run's folder has an empty name");
+    }
+    char *path = mem_printf("%s/journals/", dir);
+    bool ok = true;
+    for (char *slash = path; ok && (slash = strchr(slash + 1, '/')) != NULL;) {
+        *slash = '\0';
+        ok = make_one(path, error);
+        *slash = '/';
+    }
+    free(path);
+    return ok;
+}
+
+static bool write_line(const char *path, const char *text)
+{
+    FILE *file = fopen(path, "we");
+    if (file == NULL) {
+        return false;
+    }
+    bool written = fprintf(file, "%s\n", text) >= 0;
+    return fclose(file) == 0 && written;
+}
+
+bool folder_publish(const char *dir, const char *name, const char *text, struct error *error)
+{
+    char *path = mem_printf("%s/%s", dir, name);
+    char *draft = mem_printf("%s/.%s.%d", dir, name, getpid());
+    bool ok = write_line(draft, text) && rename(draft, path) == 0;
+    if (!ok) {
+        error_set(error, "cannot write %s: %s", path, strerror(errno));
+        unlink(draft);
+    }
+    free(draft);
+    free(path);
+    return ok;
+}
+
+void folder_withdraw(const char *dir, const char *name)
+{
+    char *path = mem_printf("%s/%s", dir, name);
+    unlink(path);
+    free(path);
+}

@@ -1,0 +1,101 @@
+#include "libtransport/observer.h"
+
+#include <stdlib.h>
+
+#include "libtransport/socket.h"
+#include "libtransport/stream.h"
+#include "proto/control_codec.h"
+
+enum {
+    GREETING_WAIT_MS = 2000
+};
+
+struct observer {
+    struct stream stream;
+    struct arena arena;
+    struct buffer body;
+    json_t *first; /* the status that answered the hello, until it is asked for */
+};
+
+/* Returns NULL for any other packet. */
+static json_t *decode_status(struct observer *observer, const struct packet *packet)
+{
+    struct error ignored;
+    const char *text =
+        packet->kind == PACKET_STATUS ? text_decode(&observer->arena, packet, &ignored) : NULL;
+    return text == NULL ? NULL : json_loads(text, 0, NULL);
+}
+
+/* Waits for the answer only to explain a refusal. A switch that is slow or gone is no failure. */
+static bool greet(struct observer *observer, struct error *error)
+{
+    hello_encode(&(struct hello){.version = WIRE_VERSION, .observer = true}, &observer->body);
+    stream_send(&observer->stream, PACKET_HELLO, &observer->body);
+    struct packet packet;
+    enum stream_result result = stream_wait(&observer->stream, GREETING_WAIT_MS, &packet);
+    if (result == STREAM_NOTHING || result == STREAM_END) {
+        return true;
+    }
+    if (result == STREAM_PACKET && packet.kind == PACKET_REFUSAL) {
+        const char *why = text_decode(&observer->arena, &packet, error);
+        return why != NULL && error_set(error, "refused: %s", why);
+    }
+    observer->first = result == STREAM_PACKET ? decode_status(observer, &packet) : NULL;
+    return observer->first != NULL || error_set(error, "the answer is not a switch's");
+}
+
+struct observer *observer_connect(const char *address, struct error *error)
+{
+    struct address parsed;
+    int fd = address_parse(&parsed, address, error) ? socket_connect(&parsed, error) : -1;
+    if (fd < 0) {
+        return NULL;
+    }
+    struct observer *observer = mem_alloc(1, sizeof *observer);
+    observer->stream = stream_open(fd, MAX_PACKET_BYTES);
+    if (!greet(observer, error)) {
+        error_prefix(error, "%s: ", address);
+        observer_close(observer);
+        return NULL;
+    }
+    return observer;
+}
+
+void observer_close(struct observer *observer)
+{
+    if (observer == NULL) {
+        return;
+    }
+    stream_close(&observer->stream);
+    arena_free(&observer->arena);
+    buffer_free(&observer->body);
+    json_decref(observer->first);
+    free(observer);
+}
+
+enum observed observer_next(struct observer *observer, int timeout_ms, json_t **status)
+{
+    if (observer->first != NULL) {
+        *status = observer->first;
+        observer->first = NULL;
+        return OBSERVED_STATUS;
+    }
+    struct packet packet;
+    enum stream_result result = stream_wait(&observer->stream, timeout_ms, &packet);
+    if (result == STREAM_NOTHING) {
+        return OBSERVED_NOTHING;
+    }
+    json_t *next = result == STREAM_PACKET ? decode_status(observer, &packet) : NULL;
+    if (next == NULL) {
+        stream_close(&observer->stream);
+        return OBSERVED_END;
+    }
+    *status = next;
+    return OBSERVED_STATUS;
+}
+
+void observer_report_exit(struct observer *observer, unsigned id, int64_t pid)
+{
+    exit_report_encode((struct exit_report){id, pid}, &observer->body);
+    stream_send(&observer->stream, PACKET_EXIT, &observer->body);
+}

@@ -1,0 +1,208 @@
+#include "libtransport/socket.h"
+
+#include <errno.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <stdio.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+enum {
+    CONNECT_TIMEOUT_S = 5
+};
+
+union endpoint {
+    struct sockaddr any;
+    struct sockaddr_un local;
+    struct sockaddr_in v4;
+    struct sockaddr_in6 v6;
+};
+
+/* Returns a descriptor, or -1 with errno set. */
+typedef int opener(const struct sockaddr *where, socklen_t size);
+
+static int close_failed(int fd)
+{
+    int cause = errno;
+    close(fd);
+    errno = cause;
+    return -1;
+}
+
+static void enable(int fd, int level, int option)
+{
+    int on = 1;
+    setsockopt(fd, level, option, &on, sizeof on);
+}
+
+static union endpoint own_endpoint(int fd)
+{
+    union endpoint own = {.local = {0}};
+    socklen_t size = sizeof own;
+    ASSERT(getsockname(fd, &own.any, &size) == 0);
+    return own;
+}
+
+/* An abstract name has no permissions, so both ends ask the kernel who the other is. */
+static bool peer_is_trusted(int fd, bool we_called)
+{
+    struct ucred peer;
+    socklen_t size = sizeof peer;
+    return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+           (peer.uid == geteuid() || peer.uid == 0 || (we_called && geteuid() == 0));
+}
+
+static int ready_link(int fd, bool we_called)
+{
+    if (own_endpoint(fd).any.sa_family != AF_UNIX) {
+        enable(fd, IPPROTO_TCP, TCP_NODELAY);
+    } else if (!peer_is_trusted(fd, we_called)) {
+        errno = EACCES;
+        return close_failed(fd);
+    }
+    return fd;
+}
+
+static int open_connection(const struct sockaddr *where, socklen_t size)
+{
+    int fd = socket(where->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (fd < 0) {
+        return -1;
+    }
+    struct timeval patience = {.tv_sec = CONNECT_TIMEOUT_S};
+    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    if (connect(fd, where, size) != 0) {
+        errno = errno == EINPROGRESS || errno == EAGAIN ? ETIMEDOUT : errno;
+        return close_failed(fd);
+    }
+    return ready_link(fd, true);
+}
+
+static int open_listener(const struct sockaddr *where, socklen_t size)
+{
+    int fd = socket(where->sa_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    if (fd < 0) {
+        return -1;
+    }
+    if (where->sa_family == AF_UNIX) {
+        fchmod(fd, S_IRUSR | S_IWUSR); /* Linux gives the socket's mode to its file */
+    } else {
+        enable(fd, SOL_SOCKET, SO_REUSEADDR);
+    }
+    return bind(fd, where, size) == 0 && listen(fd, SOMAXCONN) == 0 ? fd : close_failed(fd);
+}
+
+static int open_unix(const struct address *address, opener *open_one)
+{
+    struct sockaddr_un where = {.sun_family = AF_UNIX};
+    size_t length = strlen(address->name);
+    ASSERT(length < sizeof where.sun_path);
+    memcpy(where.sun_path + (address->kind == ADDRESS_ABSTRACT), address->name, length);
+    return open_one((struct sockaddr *)&where,
+                    (socklen_t)(offsetof(struct sockaddr_un, sun_path) + length + 1));
+}
+
+static int open_tcp(const struct address *address, opener *open_one, const char **why)
+{
+    char port[8];
+    snprintf(port, sizeof port, "%u", address->port);
+    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
+    struct addrinfo *found = NULL;
+    int status = getaddrinfo(address->name, port, &hints, &found);
+    if (status != 0) {
+        *why = gai_strerror(status);
+        errno = EHOSTUNREACH;
+        return -1;
+    }
+    int fd = -1;
+    for (const struct addrinfo *one = found; one != NULL && fd < 0; one = one->ai_next) {
+        fd = open_one(one->ai_addr, one->ai_addrlen);
+    }
+    int cause = errno;
+    freeaddrinfo(found);
+    errno = cause;
+    return fd;
+}
+
+static int open_address(const struct address *address, opener *open_one, const char *verb,
+                        struct error *error)
+{
+    const char *why = NULL;
+    int fd = address->kind == ADDRESS_TCP ? open_tcp(address, open_one, &why)
+                                          : open_unix(address, open_one);
+    if (fd < 0) {
+        int cause = errno;
+        error_set(error, "cannot %s %s: %s", verb, address_format(address).text,
+                  why != NULL ? why : strerror(cause));
+        errno = cause;
+    }
+    return fd;
+}
+
+/* A switch that was killed could not remove its file. Any other kind of file is left alone. */
+static void remove_stale_socket(const struct address *address)
+{
+    struct stat file;
+    if (lstat(address->name, &file) != 0 || !S_ISSOCK(file.st_mode)) {
+        return;
+    }
+    int fd = open_unix(address, open_connection);
+    if (fd >= 0) {
+        close(fd);
+    } else if (errno == ECONNREFUSED) {
+        unlink(address->name);
+    }
+}
+
+int socket_listen(struct address *address, struct error *error)
+{
+    if (address->kind == ADDRESS_PATH) {
+        remove_stale_socket(address);
+    }
+    int fd = open_address(address, open_listener, "listen on", error);
+    if (fd >= 0 && address->kind == ADDRESS_TCP) {
+        union endpoint own = own_endpoint(fd);
+        address->port = ntohs(own.any.sa_family == AF_INET ? own.v4.sin_port : own.v6.sin6_port);
+    }
+    return fd;
+}
+
+void socket_stop_listening(int listener, const struct address *address)
+{
+    if (address->kind == ADDRESS_PATH) {
+        unlink(address->name);
+    }
+    close(listener);
+}
+
+bool socket_is_local(int listener)
+{
+    union endpoint own = own_endpoint(listener);
+    if (own.any.sa_family == AF_INET) {
+        return ntohl(own.v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    }
+    return own.any.sa_family == AF_UNIX || IN6_IS_ADDR_LOOPBACK(&own.v6.sin6_addr);
+}
+
+int socket_accept(int listener, struct error *error)
+{
+    int fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC);
+    if (fd >= 0) {
+        fd = ready_link(fd, false);
+    }
+    if (fd < 0) {
+        int cause = errno;
+        error_set(error, "cannot accept a link: %s",
+                  cause == EACCES ? "it comes from another user" : strerror(cause));
+        errno = cause;
+    }
+    return fd;
+}
+
+int socket_connect(const struct address *address, struct error *error)
+{
+    return open_address(address, open_connection, "connect to", error);
+}

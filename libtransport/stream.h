@@ -1,0 +1,56 @@
+/*
+ * Packets over a connected socket. Each is the size of its body (four bytes, little-endian), its
+ * kind (one byte) and the body. Only stream_wait ever waits.
+ */
+#pragma once
+
+#include "libnode/buffer.h"
+#include "proto/packet.h"
+
+enum {
+    PACKET_HEADER_BYTES = 5
+};
+
+struct stream {
+    int fd;
+    size_t limit_bytes; /* of a body that comes in */
+    uint64_t received_bytes;
+    bool at_end; /* the peer will send no more; whole packets may still wait in `in` */
+
+    struct buffer in;
+    size_t taken; /* of `in` */
+    struct buffer out;
+    size_t sent; /* of `out` */
+    size_t head; /* where the first packet of `out` starts that is not wholly sent */
+};
+
+enum stream_result {
+    STREAM_PACKET,
+    STREAM_NOTHING, /* not yet */
+    STREAM_END,     /* a packet that the peer left unfinished does not count */
+    STREAM_OVERSIZED,
+};
+
+/* Takes over the descriptor. */
+struct stream stream_open(int fd, size_t limit_bytes);
+void stream_close(struct stream *stream);
+
+/* One read. It ends the life of the packets taken so far. */
+void stream_fill(struct stream *stream);
+/* Takes a packet that has been read. With STREAM_OVERSIZED, packet->size is the size it claims. */
+enum stream_result stream_take(struct stream *stream, struct packet *packet);
+/* Reads and writes until a packet is there. A signal, or the timeout, gives STREAM_NOTHING. */
+enum stream_result stream_wait(struct stream *stream, int timeout_ms, struct packet *packet);
+/* Forgets all that has been read. */
+void stream_discard_input(struct stream *stream);
+
+/* Writes what the socket takes at once, and keeps the rest. The body must be within the limit. */
+void stream_send(struct stream *stream, enum packet_kind kind, const struct buffer *body);
+void stream_flush(struct stream *stream);
+/* Drops the packets of which nothing is sent yet, and makes room in the socket for a last one. */
+void stream_make_way(struct stream *stream);
+
+static inline bool stream_is_backed_up(const struct stream *stream)
+{
+    return stream->sent < stream->out.size;
+}

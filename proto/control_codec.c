@@ -1,0 +1,152 @@
+#include "proto/control_codec.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "proto/wire.pb-c.h"
+
+static void pack(const ProtobufCMessage *message, struct buffer *body)
+{
+    body->size = 0;
+    protobuf_c_message_pack(message,
+                            buffer_extend(body, protobuf_c_message_get_packed_size(message)));
+}
+
+static bool decode_id(uint64_t wire_id, unsigned *id, struct error *error)
+{
+    *id = (unsigned)wire_id;
+    return wire_id < SWITCH_ID || error_set(error, "no node has the id %" PRIu64, wire_id);
+}
+
+void hello_encode(const struct hello *hello, struct buffer *body)
+{
+    Wire__Hello wire = WIRE__HELLO__INIT;
+    wire.version = hello->version;
+    wire.observer = hello->observer;
+    wire.id = hello->id;
+    wire.pid = hello->pid;
+    pack(&wire.base, body);
+}
+
+bool hello_decode(struct arena *arena, const struct packet *packet, struct hello *hello,
+                  struct error *error)
+{
+    const Wire__Hello *wire = arena_unpack(arena, &wire__hello__descriptor, packet, error);
+    if (wire == NULL) {
+        return false;
+    }
+    if (wire->version != WIRE_VERSION) {
+        return error_set(error, "the switch speaks wire version %d, not %" PRIu64, WIRE_VERSION,
+                         wire->version);
+    }
+    *hello = (struct hello){.version = wire->version, .observer = wire->observer, .pid = wire->pid};
+    return decode_id(wire->id, &hello->id, error);
+}
+
+static char *copy_text(struct arena *arena, const char *text)
+{
+    size_t size = strlen(text) + 1;
+    return memcpy(arena_alloc(arena, size), text, size);
+}
+
+static Wire__Setting *encode_setting(struct arena *arena, const char *key, const char *value,
+                                     const char *origin)
+{
+    Wire__Setting *wire = arena_alloc(arena, sizeof *wire);
+    wire__setting__init(wire);
+    wire->key = copy_text(arena, key);
+    wire->value = copy_text(arena, value);
+    wire->origin = copy_text(arena, origin);
+    return wire;
+}
+
+void welcome_encode(struct arena *arena, const struct welcome *welcome, struct buffer *body)
+{
+    arena_reset(arena);
+    Wire__Welcome wire = WIRE__WELCOME__INIT;
+    wire.generation = welcome->generation;
+    wire.dir = welcome->dir;
+
+    wire.n_config = config_key_count();
+    wire.config = arena_alloc(arena, wire.n_config * sizeof(Wire__Setting *));
+    for (size_t i = 0; i < wire.n_config; i++) {
+        struct buffer value = {0};
+        config_key_value(&welcome->config, i, &value);
+        wire.config[i] = encode_setting(arena, config_key_name(i), buffer_text(&value), "");
+        buffer_free(&value);
+    }
+
+    wire.n_properties = welcome->properties.count;
+    wire.properties = arena_alloc(arena, wire.n_properties * sizeof(Wire__Setting *));
+    for (size_t i = 0; i < wire.n_properties; i++) {
+        const struct property *item = &welcome->properties.items[i];
+        wire.properties[i] = encode_setting(arena, item->key, item->value, item->origin);
+    }
+    pack(&wire.base, body);
+}
+
+bool welcome_decode(struct arena *arena, const struct packet *packet, struct welcome *welcome,
+                    struct error *error)
+{
+    *welcome = (struct welcome){0};
+    const Wire__Welcome *wire = arena_unpack(arena, &wire__welcome__descriptor, packet, error);
+    if (wire == NULL) {
+        return false;
+    }
+    if (wire->generation > MAX_GENERATION) {
+        return error_set(error, "generation %" PRIu64 " is past the last", wire->generation);
+    }
+    welcome->generation = (unsigned)wire->generation;
+    welcome->dir = mem_strdup(wire->dir);
+    for (size_t i = 0; i < wire->n_properties; i++) {
+        const Wire__Setting *item = wire->properties[i];
+        properties_set(&welcome->properties, item->key, item->value, item->origin);
+    }
+    config_defaults(&welcome->config);
+    for (size_t i = 0; i < wire->n_config; i++) {
+        if (!config_set(&welcome->config, wire->config[i]->key, wire->config[i]->value, error)) {
+            return false;
+        }
+    }
+    return config_validate(&welcome->config, error);
+}
+
+void welcome_free(struct welcome *welcome)
+{
+    properties_free(&welcome->properties);
+    free(welcome->dir);
+    welcome->dir = NULL;
+}
+
+void text_encode(const char *text, struct buffer *body)
+{
+    Wire__Text wire = WIRE__TEXT__INIT;
+    wire.text = (char *)text;
+    pack(&wire.base, body);
+}
+
+const char *text_decode(struct arena *arena, const struct packet *packet, struct error *error)
+{
+    const Wire__Text *wire = arena_unpack(arena, &wire__text__descriptor, packet, error);
+    return wire == NULL ? NULL : wire->text;
+}
+
+void exit_report_encode(struct exit_report report, struct buffer *body)
+{
+    Wire__ExitReport wire = WIRE__EXIT_REPORT__INIT;
+    wire.id = report.id;
+    wire.pid = report.pid;
+    pack(&wire.base, body);
+}
+
+bool exit_report_decode(struct arena *arena, const struct packet *packet,
+                        struct exit_report *report, struct error *error)
+{
+    const Wire__ExitReport *wire =
+        arena_unpack(arena, &wire__exit_report__descriptor, packet, error);
+    if (wire == NULL) {
+        return false;
+    }
+    report->pid = wire->pid;
+    return decode_id(wire->id, &report->id, error);
+}

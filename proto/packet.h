@@ -1,0 +1,28 @@
+/* What passes over a link: a kind, and a body from wire.proto. */
+#pragma once
+
+#include "libnode/base.h"
+
+enum {
+    /* Goes up with any change to wire.proto, or to the numbers in msg.h, frame.h or counters.h. */
+    WIRE_VERSION = 1,
+    MAX_PACKET_BYTES = 64 << 20,  /* of a body */
+    MAX_GREETING_BYTES = 4 << 10, /* the same, from a link that has not joined as a node */
+};
+
+enum packet_kind {
+    PACKET_HELLO = 1, /* Hello: the first packet to the switch */
+    PACKET_REFUSAL,   /* Text: why the switch refuses a hello, or why a node cannot start */
+    PACKET_WELCOME,   /* Welcome: the node has joined */
+    PACKET_FRAME,     /* Frame */
+    PACKET_GOODBYE,   /* Text: the run has ended, with this verdict */
+    PACKET_FENCED,    /* Text: why the switch takes nothing more from this node */
+    PACKET_STATUS,    /* Text: the status as JSON, to an observer */
+    PACKET_EXIT,      /* ExitReport: from an observer */
+};
+
+struct packet {
+    unsigned kind; /* as the peer sent it, so not necessarily a packet_kind */
+    const uint8_t *bytes;
+    size_t size;
+};
