@@ -1,1 +1,11 @@
 add_subdirectory(checker)
+include(inproc.cmake OPTIONAL)
+if(NOT TARGET inproc OR NOT TARGET cn_daemon)
+    return()
+endif()
+add_subdirectory(launcher)
+
+add_executable(recxl main.c arguments.c command_check.c command_config.c command_run.c
+               command_status.c narrator.c node_table.c replay.c summary.c terminal.c)
+target_link_libraries(recxl PRIVATE launcher)
+add_dependencies(recxl cn_daemon mn_daemon switch_daemon)

@@ -1,0 +1,18 @@
+/* The command line of a command that describes no run: a few flags, and one operand. */
+#pragma once
+
+#include "libnode/base.h"
+
+struct flag {
+    const char *name; /* "watch" for --watch; NULL ends the list */
+    bool *given;
+};
+
+struct arguments {
+    bool help; /* if so, there may be no operand */
+    const char *operand;
+};
+
+/* `operand_name` is for messages, as in "check needs a run's folder". `flags` may be NULL. */
+bool arguments_parse(struct arguments *arguments, int argc, char **argv, const struct flag *flags,
+                     const char *operand_name, struct error *error);

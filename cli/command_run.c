@@ -1,0 +1,149 @@
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/commands.h"
+#include "cli/launcher/cluster.h"
+#include "cli/launcher/verdict.h"
+#include "cli/narrator.h"
+#include "cli/replay.h"
+#include "cli/summary.h"
+#include "workloads/workloads.h"
+
+struct request {
+    struct options options;
+    const char *out;
+    const char *replay_dir;
+    struct replay_changes changes;
+    json_t *earlier; /* the result in `replay_dir` */
+};
+
+static void print_help(void)
+{
+    printf("usage: recxl run [OPTION]... --workload NAME [-P FILE] [-p KEY=VALUE]...\n"
+           "       recxl run --replay DIR [--out DIR] [--engine NAME] [--transport NAME]\n"
+           "\n"
+           "Starts a cluster, runs a workload on it, and checks that no committed store was lost.\n"
+           "The workload prints to standard output; everything else goes to standard error.\n"
+           "\n"
+           "Options:\n"
+           "  --out DIR             the run's folder (default: a new one under runs/)\n"
+           "  --replay DIR          repeat that run, kills from outside included\n"
+           "%s"
+           "\n"
+           "Workloads:\n",
+           OPTIONS_HELP);
+    for (size_t i = 0; WORKLOADS[i] != NULL; i++) {
+        printf("  %-9s %s\n", WORKLOADS[i]->name, WORKLOADS[i]->summary);
+    }
+    fputs("\n"
+          "Exit status: 0 consistent or unchecked, 1 a check failed or data was lost, 2 bad usage\n"
+          "or input, 3 the cluster failed or got stuck.\n"
+          "\n"
+          "Examples:\n"
+          "  recxl run --workload ledger --kill cn2@50us --restart cn2@80us\n"
+          "  recxl run --workload random -p footprint=1MiB --engine inproc --protocol wt\n"
+          "  recxl run --workload ledger --clock wall --duration 30s\n"
+          "  recxl run --config examples/paper.ini --workload ycsb \\\n"
+          "            -P examples/ycsb-paper.properties\n",
+          stdout);
+}
+
+static bool has_argument(int argc, char **argv, const char *prefix, bool whole)
+{
+    for (int i = 1; i < argc; i++) {
+        if (strncmp(argv[i], prefix, strlen(prefix) + whole) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool refuse_operand(const char *operand, bool is_program, struct error *error)
+{
+    if (is_program) {
+        return error_set(error,
+                         "cannot run the program '%.200s': this version runs only the built-in "
+                         "workloads, named with --workload",
+                         operand);
+    }
+    return error_set(error,
+                     "unexpected '%.200s'; a workload's name goes after --workload, and a file "
+                     "after --config or -P",
+                     operand);
+}
+
+static bool parse_request(struct request *request, int argc, char **argv, struct error *error)
+{
+    /* Beside --replay, these two are not part of a description, but changes to the earlier one. */
+    bool replays = has_argument(argc, argv, "--replay", false);
+    const struct extra_option extras[] = {
+        {"out", &request->out, NULL},
+        {"replay", &request->replay_dir, NULL},
+        {replays ? "engine" : NULL, &request->changes.engine, NULL},
+        {"transport", &request->changes.transport, NULL},
+        {0},
+    };
+    struct options *options = &request->options;
+    if (!options_parse(options, argc, argv, extras, error)) {
+        return false;
+    }
+    if (options->operand_count > 0) {
+        return refuse_operand(options->operands[0], has_argument(argc, argv, "--", true), error);
+    }
+    if (request->replay_dir != NULL) {
+        request->earlier = replay_load(request->replay_dir, request->changes, options, error);
+        return request->earlier != NULL;
+    }
+    return true;
+}
+
+static int conclude(const struct request *request, const char *dir, const json_t *result)
+{
+    fputc('\n', stderr);
+    summary_print(stderr, result, dir);
+    bool same =
+        request->earlier == NULL || replay_compare(request->replay_dir, request->earlier, result);
+    enum verdict verdict = verdict_of(result);
+    return same || verdict == VERDICT_FAILED ? (int)verdict_exit_status(verdict)
+                                             : EXIT_CHECK_FAILED;
+}
+
+static int run(const struct request *request)
+{
+    /* A reader that has seen enough, as with `| head`, is no reason to end the run. */
+    signal(SIGPIPE, SIG_IGN);
+    const struct cluster_spec spec = {
+        .config = &request->options.config,
+        .properties = &request->options.properties,
+        .replay = request->earlier,
+        .dir = request->out,
+    };
+    struct narrator narrator;
+    struct cluster_listener listener = narrator_start(&narrator, spec.config);
+    struct error error;
+    json_t *result = cluster_run(&spec, &listener, &error);
+    narrator_clear(&narrator);
+    int status = result == NULL ? command_refuse(&error) : conclude(request, narrator.dir, result);
+    json_decref(result);
+    narrator_free(&narrator);
+    return status;
+}
+
+int command_run(int argc, char **argv)
+{
+    struct request request = {0};
+    struct error error;
+    int status = EXIT_OK;
+    if (!parse_request(&request, argc, argv, &error)) {
+        status = command_refuse(&error);
+    } else if (request.options.help) {
+        print_help();
+        status = command_finish_output(EXIT_OK);
+    } else {
+        status = run(&request);
+    }
+    json_decref(request.earlier);
+    options_free(&request.options);
+    return status;
+}

@@ -1,0 +1,14 @@
+/* The commands of `recxl`. Each gets its own name as argv[0], and returns the exit status. */
+#pragma once
+
+#include "libnode/base.h"
+
+int command_run(int argc, char **argv);
+int command_check(int argc, char **argv);
+int command_status(int argc, char **argv);
+int command_config(int argc, char **argv);
+
+/* Prints the error, and returns EXIT_BAD_INPUT. */
+int command_refuse(const struct error *error);
+/* Returns `status`, unless what the command printed on standard output could not be written. */
+int command_finish_output(int status);

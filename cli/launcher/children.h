@@ -1,0 +1,44 @@
+/* The daemons that one launcher has started. None of them outlives it. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "libnode/ids.h"
+
+struct child {
+    unsigned id;
+    pid_t pid;
+    bool running; /* not yet reaped */
+    bool stopped;
+    int wait_status;
+};
+
+/* Start with the two folders. A fenced CN can outlast its successor, so an id may occur twice. */
+struct children {
+    const char *dir;
+    const char *daemon_dir;
+    struct child *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* The folder that holds the three daemons, to be freed: `wanted`, or else this program's. */
+char *children_find_daemons(const char *wanted, struct error *error);
+
+/*
+ * Starts the daemon of node `id`, with arguments that end with NULL. Its standard error goes to
+ * its log, and so does its standard output if `output_fd` is -1. Returns its pid, or 0.
+ */
+pid_t children_start(struct children *children, unsigned id, const char *const *arguments,
+                     int output_fd, struct error *error);
+bool children_write_pid(const struct children *children, unsigned id, int64_t pid,
+                        struct error *error);
+/* A child that has ended since the last call, good until the next start; or NULL. Never waits. */
+const struct child *children_reap(struct children *children);
+/* Kills and reaps whatever still runs, and frees the list. */
+void children_end(struct children *children);
+
+/* "cn2 (pid 4711) was killed by SIGKILL", as its log ends. */
+struct error child_describe_end(const struct child *child);
+/* Whether it ended by an error of its own, and not in good order or by someone's `kill`. */
+bool child_crashed(const struct child *child);

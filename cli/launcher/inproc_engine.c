@@ -1,0 +1,146 @@
+/* Drives the in-process engine, and gives it what switch_daemon has: files, signals and a clock. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/inproc.h"
+#include "cli/launcher/engine.h"
+#include "cli/launcher/interrupt.h"
+#include "cli/launcher/run_dir.h"
+#include "libtransport/host_clock.h"
+#include "libtransport/journal_file.h"
+
+#define STATUS_PERIOD_NS (200 * NS_PER_MS)
+
+enum {
+    STEPS_PER_LOOK = 16 /* at the real clock */
+};
+
+struct driver {
+    const struct launch *launch;
+    struct error *failure;
+    FILE *output;
+    struct journal **journals; /* of every life of every node */
+    size_t journal_count;
+    size_t journal_capacity;
+    uint64_t next_status_ns;
+    uint64_t stop_ns; /* 0 until the timed part starts */
+    bool stopped;
+};
+
+static struct journal *open_journal(void *context, unsigned id, unsigned generation,
+                                    struct error *error)
+{
+    struct driver *driver = context;
+    struct journal *journal = journal_file_open(driver->launch->dir, id, generation, error);
+    if (journal != NULL) {
+        driver->journals = mem_grow(driver->journals, &driver->journal_capacity,
+                                    driver->journal_count + 1, sizeof(struct journal *));
+        driver->journals[driver->journal_count++] = journal;
+    }
+    return journal;
+}
+
+static void on_output(void *context, const uint8_t *bytes, size_t size)
+{
+    struct driver *driver = context;
+    if (fwrite(bytes, 1, size, driver->output) != size || fflush(driver->output) != 0) {
+        error_set(driver->failure, "cannot write %s/" OUTPUT_FILE ": %s", driver->launch->dir,
+                  strerror(errno));
+    }
+    launch_show_output(driver->launch, bytes, size);
+}
+
+static void on_event(void *context, const char *text)
+{
+    (void)text;
+    struct driver *driver = context;
+    driver->next_status_ns = 0;
+}
+
+static double read_wall_clock(void *context)
+{
+    (void)context;
+    return (double)host_now_ns() / (double)NS_PER_S;
+}
+
+/* A replay stops in the window that its first run stopped in, whatever the real clock says. */
+static void keep_duration(struct driver *driver, struct sw *sw, uint64_t now_ns)
+{
+    const struct cluster_spec *spec = driver->launch->spec;
+    if (spec->config->run.duration_ps == 0 || spec->replay != NULL || driver->stopped ||
+        switch_phase(sw) != PHASE_RUNNING) {
+        return;
+    }
+    if (driver->stop_ns == 0) {
+        driver->stop_ns = now_ns + spec->config->run.duration_ps / PS_PER_NS;
+    } else if (now_ns >= driver->stop_ns) {
+        switch_stop(sw);
+        driver->stopped = true;
+    }
+}
+
+static void look_outside(struct driver *driver, struct sw *sw)
+{
+    if (interrupt_signal() != 0) {
+        switch_abort(sw, interrupt_reason().text);
+        return;
+    }
+    uint64_t now_ns = host_now_ns();
+    keep_duration(driver, sw, now_ns);
+    if (now_ns >= driver->next_status_ns && driver->launch->listener->status != NULL) {
+        driver->next_status_ns = now_ns + STATUS_PERIOD_NS;
+        json_t *status = switch_status(sw);
+        launch_show_status(driver->launch, status);
+        json_decref(status);
+    }
+}
+
+static json_t *drive(struct driver *driver)
+{
+    const struct cluster_spec *spec = driver->launch->spec;
+    const struct inproc_spec machine = {
+        .config = spec->config,
+        .workload = driver->launch->workload,
+        .properties = spec->properties,
+        .replay = spec->replay,
+        .listener = {.context = driver,
+                     .output = on_output,
+                     .event = on_event,
+                     .wall_s = read_wall_clock},
+        .open_journal = open_journal,
+        .journal_context = driver,
+    };
+    struct inproc *inproc = inproc_create(&machine, driver->failure);
+    if (inproc == NULL) {
+        return NULL;
+    }
+    for (uint64_t steps = 0; inproc_step(inproc); steps++) {
+        if (steps % STEPS_PER_LOOK == 0) {
+            look_outside(driver, inproc_switch(inproc));
+        }
+    }
+    json_t *status = switch_status(inproc_switch(inproc));
+    inproc_destroy(inproc);
+    return status;
+}
+
+json_t *inproc_engine_run(const struct launch *launch, struct error *failure)
+{
+    char *path = mem_printf("%s/" OUTPUT_FILE, launch->dir);
+    struct driver driver = {.launch = launch, .failure = failure, .output = fopen(path, "we")};
+    json_t *status = NULL;
+    if (driver.output == NULL) {
+        error_set(failure, "cannot write %s: %s", path, strerror(errno));
+    } else {
+        status = drive(&driver);
+        fclose(driver.output);
+    }
+    for (size_t i = 0; i < driver.journal_count; i++) {
+        journal_file_close(driver.journals[i]);
+    }
+    free(driver.journals);
+    free(path);
+    return status;
+}

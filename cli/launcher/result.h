@@ -1,0 +1,27 @@
+/* result.json, and the switch's status, which has the same keys; docs/results.md lists them. */
+#pragma once
+
+#include <jansson.h>
+
+#include "libnode/base.h"
+
+enum {
+    RESULT_FORMAT = 1
+};
+
+/* A finished run's result, with a known format and verdict, or NULL. */
+json_t *result_load(const char *dir, struct error *error);
+bool result_save(const char *dir, const char *name, const json_t *result, struct error *error);
+/* The text of the file, to be freed; or the same on one line. Neither ends in a newline. */
+char *result_format(const json_t *result, bool one_line);
+
+/* These give "" or 0 for a key that is absent or of another type, so any object is safe to show. */
+const char *result_text(const json_t *object, const char *key);
+uint64_t result_count(const json_t *object, const char *key);
+double result_real(const json_t *object, const char *key);
+/* For a key that ends in _ns. */
+uint64_t result_time_ps(const json_t *object, const char *key);
+bool result_is(const json_t *object, const char *key, const char *text);
+
+/* Appends to the list under `key`, such as "reasons". */
+void result_add_line(json_t *object, const char *key, const char *text);

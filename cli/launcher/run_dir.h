@@ -1,0 +1,26 @@
+/* A run's folder; docs/running.md lists what it holds. */
+#pragma once
+
+#include "libnode/config/config.h"
+
+#define ADDRESS_FILE "address"
+#define CONFIG_FILE "config.ini"
+#define OUTPUT_FILE "output.txt"
+#define PROPERTIES_FILE "workload.properties"
+#define REPLAY_FILE "replayed.json"
+#define RESULT_FILE "result.json"
+
+/*
+ * Makes `wanted`, or with NULL a new folder under runs/, with its inner folders and an empty
+ * OUTPUT_FILE. Refuses one in which a run would overwrite anything. Returns the path, to be freed,
+ * or NULL.
+ */
+char *run_dir_create(const char *wanted, const struct config *config, struct error *error);
+
+bool run_dir_has(const char *dir, const char *name);
+/* Returns a descriptor that is closed on exec, or -1. */
+int run_dir_open(const char *dir, const char *name, int flags, struct error *error);
+/* The file as text_decode gives it. */
+bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error);
+/* The switch's address, to be freed, or NULL. */
+char *run_dir_address(const char *dir, struct error *error);
