@@ -2,6 +2,7 @@
 #pragma once
 
 #include "libnode/journal.h"
+#include "libnode/node.h"
 #include "libworker/workload.h"
 #include "switch_daemon/switch.h"
 
@@ -19,6 +20,9 @@ struct inproc_spec {
     struct journal *(*open_journal)(void *context, unsigned id, unsigned generation,
                                     struct error *error);
     void *journal_context;
+
+    /* If not NULL, sees each life of a CN as it ends, with the listener's context. */
+    void (*cn_ends)(void *context, const struct node *node);
 };
 
 struct inproc;
@@ -31,3 +35,7 @@ void inproc_destroy(struct inproc *inproc);
 bool inproc_step(struct inproc *inproc);
 /* For switch_status, switch_phase, switch_stop and switch_abort. */
 struct sw *inproc_switch(struct inproc *inproc);
+/* NULL while the node is dead. */
+const struct node *inproc_node(const struct inproc *inproc, unsigned id);
+/* Kills a CN from outside, between two steps. */
+void inproc_kill(struct inproc *inproc, unsigned id);

@@ -1,0 +1,72 @@
+/* All of a CN's state, for the files of this folder. */
+#pragma once
+
+#include <inttypes.h>
+
+#include "cn_daemon/agent.h"
+#include "cn_daemon/caches.h"
+#include "cn_daemon/core.h"
+#include "cn_daemon/inspect.h"
+#include "cn_daemon/manager.h"
+#include "cn_daemon/setup.h"
+#include "cn_daemon/threads.h"
+#include "libreplog/unit.h"
+#include "libworker/workload.h"
+
+struct cn {
+    struct node node;
+    struct port port;
+    const struct config *config;
+    unsigned generation;
+    struct interleave homes;
+    uint64_t cycle_ps;
+    uint64_t slot_ps;
+    bool journals_loads;
+    bool halted;
+
+    uint64_t limit_ps; /* the worker that runs yields at this time */
+    unsigned core_count;
+    struct recxl_worker cores[MAX_CORES];
+    struct copies copies;
+    struct caches caches;
+
+    const struct recxl_workload *workload;
+    void *workload_state;
+    struct recxl_plan plan;
+    struct threads threads;
+    struct recxl_setup setup;
+
+    struct unit unit;
+    struct recovery recovery;
+    struct manager manager;
+    struct cn_coverage coverage;
+};
+
+/* Another core is due at this time. */
+static inline void cores_limit_run_ahead(struct cn *cn, uint64_t due_ps)
+{
+    cn->limit_ps = min_u64(cn->limit_ps, due_ps + cn->config->core.quantum_ps);
+}
+
+/* Brings a readable line to the core, and returns how long that takes. */
+static inline uint64_t cn_use_line(struct cn *cn, unsigned core, struct copy *copy)
+{
+    struct cache_use use = caches_use(&cn->caches, core, copy);
+    if (use.victim != NULL) {
+        agent_let_go(cn, use.victim);
+    }
+    return use.latency_ps;
+}
+
+static inline void cn_journal(struct cn *cn, enum journal_kind kind, unsigned core,
+                              const struct copy *copy, uint64_t mask)
+{
+    struct journal_record record = {
+        .kind = (uint8_t)kind,
+        .core = (uint8_t)core,
+        .line = copy->line,
+        .version = copy->version,
+        .mask = mask,
+    };
+    port_journal(&cn->port, record, copy->data);
+}

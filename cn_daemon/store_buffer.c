@@ -1,0 +1,252 @@
+/*
+ * The oldest store, from left to right:
+ *
+ *   wb         own the line ------------------------------> commit
+ *   wt         own the line --> commit, MemWrPtl ---------> Cmp
+ *   baseline   own the line --> REPL --> REPL_ACKs -------> commit, VAL
+ *   parallel   REPL, and own the line --> REPL_ACKs ------> commit, VAL
+ *   proactive  as parallel, but the REPL has usually left long before
+ *
+ * 1. Stores commit in order, at most one a cycle, and are replicated in that order too.
+ * 2. A store that has left takes no more bytes. So under proactive with coalescing a REPL waits
+ *    until a store that cannot merge comes behind it, or until it is the oldest.
+ * 3. An atomic knows its value only once it holds the line, so it always goes as under baseline.
+ */
+#include "cn_daemon/store_buffer.h"
+
+#include <stdlib.h>
+
+#include "cn_daemon/state.h"
+
+void store_buffer_init(struct store_buffer *buffer, unsigned size)
+{
+    uint32_t places = 1;
+    while (places < size) {
+        places *= 2;
+    }
+    *buffer = (struct store_buffer){
+        .stores = mem_alloc(places, sizeof *buffer->stores),
+        .place_mask = places - 1,
+        .size = size,
+        .due_ps = NEVER,
+    };
+}
+
+void store_buffer_free(struct store_buffer *buffer)
+{
+    free(buffer->stores);
+}
+
+static void replicate(struct recxl_worker *core, uint32_t place)
+{
+    struct store *store = store_buffer_at(&core->buffer, place);
+    if (store->copy != NULL) {
+        store->acks_due = sender_repl(&core->cn->unit.sender, core->index, place, store->copy->line,
+                                      store->mask, store->data);
+    }
+}
+
+static void replicate_next(struct recxl_worker *core)
+{
+    struct store_buffer *buffer = &core->buffer;
+    if (store_buffer_at(buffer, buffer->unsent)->copy != NULL) {
+        core->cn->port.counters[COUNTER_REPLICATED]++;
+        core->cn->port.counters[COUNTER_REPLICATED_AT_HEAD] += buffer->unsent == buffer->head;
+    }
+    replicate(core, buffer->unsent++);
+}
+
+struct store *store_buffer_coalesce(struct recxl_worker *core, uint32_t line)
+{
+    struct store_buffer *buffer = &core->buffer;
+    if (buffer->unsent == buffer->tail || core->cn->config->core.coalescing == COALESCING_OFF) {
+        return NULL;
+    }
+    struct store *youngest = store_buffer_at(buffer, buffer->tail - 1);
+    return youngest->copy != NULL && youngest->copy->line == line ? youngest : NULL;
+}
+
+struct store *store_buffer_push(struct recxl_worker *core, struct copy *copy)
+{
+    struct store_buffer *buffer = &core->buffer;
+    struct cn *cn = core->cn;
+    ASSERT(store_buffer_count(buffer) < buffer->size);
+    if (buffer->head == buffer->tail) {
+        buffer->due_ps = max_u64(cn->port.now_ps + cn->cycle_ps, buffer->free_ps);
+    }
+    struct store *store = store_buffer_at(buffer, buffer->tail++);
+    *store = (struct store){.copy = copy};
+    if (copy != NULL) {
+        copy->stores++;
+    }
+    return store;
+}
+
+void store_buffer_issue(struct recxl_worker *core)
+{
+    struct store_buffer *buffer = &core->buffer;
+    const struct config *config = core->cn->config;
+    struct copy *copy = store_buffer_at(buffer, buffer->tail - 1)->copy;
+    if (config->cluster.protocol == PROTOCOL_PROACTIVE) {
+        uint32_t end = buffer->tail - (config->core.coalescing != COALESCING_OFF);
+        while (buffer->unsent != end) {
+            replicate_next(core);
+        }
+    }
+    if (copy != NULL && config->core.prefetch) {
+        agent_prefetch(core->cn, core->index, copy);
+    }
+}
+
+uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct copy *copy,
+                              uint8_t *data)
+{
+    uint64_t covered = 0;
+    for (uint32_t place = buffer->head; place != buffer->tail; place++) {
+        const struct store *store = store_buffer_at(buffer, place);
+        if (store->copy == copy) {
+            line_merge(data, store->data, store->mask);
+            covered |= store->mask;
+        }
+    }
+    return covered;
+}
+
+void store_buffer_wake(struct recxl_worker *core)
+{
+    struct store_buffer *buffer = &core->buffer;
+    if (buffer->due_ps == NEVER && buffer->head != buffer->tail) {
+        buffer->due_ps = max_u64(core->cn->port.now_ps, buffer->free_ps);
+        cores_limit_run_ahead(core->cn, buffer->due_ps);
+    }
+}
+
+static void retire(struct recxl_worker *core, uint64_t latency_ps)
+{
+    struct store_buffer *buffer = &core->buffer;
+    struct cn *cn = core->cn;
+    struct copy *copy = store_buffer_head(buffer)->copy;
+    buffer->unsent += buffer->unsent == buffer->head;
+    buffer->head++;
+    buffer->free_ps = cn->port.now_ps + max_u64(cn->cycle_ps, latency_ps);
+    buffer->due_ps = buffer->head != buffer->tail ? buffer->free_ps : NEVER;
+    if (core->waits == WAITS_FOR_ROOM ||
+        (core->waits == WAITS_FOR_FENCE && buffer->head == buffer->tail)) {
+        core_wake(core, cn->port.now_ps + latency_ps);
+    }
+    if (copy != NULL) {
+        copy->stores--;
+        copy->holder = 0;
+        agent_settle(cn, copy);
+    }
+}
+
+/* Returns how long the line took to reach the core. */
+static uint64_t commit(struct recxl_worker *core, const struct store *store, enum line_event event)
+{
+    struct cn *cn = core->cn;
+    struct copy *copy = store->copy;
+    uint64_t latency_ps = cn_use_line(cn, core->index, copy);
+    if ((cores_caching(copy) & ~bit(core->index)) != 0) {
+        caches_invalidate(&cn->caches, copy, ~bit(core->index));
+    }
+    line_merge(copy->data, store->data, store->mask);
+    copy->version++;
+    coherence_fire(cn, copy, event, NULL);
+    cn_journal(cn, JOURNAL_COMMIT, core->index, copy, store->mask);
+    cn->port.counters[COUNTER_COMMITS]++;
+    if (copy->watchers != 0) {
+        cores_wake_watchers(cn, copy);
+    }
+    return latency_ps;
+}
+
+/* Reads the old value and fills in the store. False if there is nothing to write. */
+static bool evaluate(struct recxl_worker *core, struct atomic *atomic, struct store *store)
+{
+    uint64_t mask = byte_mask(atomic->offset, atomic->size);
+    enum atomic_op op = atomic->op;
+    atomic->op = ATOMIC_NONE;
+    atomic->old_value = 0;
+    memcpy(&atomic->old_value, store->copy->data + atomic->offset, atomic->size);
+    if (core->cn->journals_loads) {
+        cn_journal(core->cn, JOURNAL_LOAD, core->index, store->copy, mask);
+    }
+    if (op == ATOMIC_COMPARE_SWAP &&
+        atomic->old_value != (atomic->expected & low_bits(8 * atomic->size))) {
+        return false;
+    }
+    uint64_t value = atomic->operand + (op == ATOMIC_FETCH_ADD ? atomic->old_value : 0);
+    memcpy(store->data + atomic->offset, &value, atomic->size);
+    store->mask = mask;
+    return true;
+}
+
+/* The oldest store holds its line, which is writable. */
+static void drain_held(struct recxl_worker *core, struct store *store)
+{
+    struct store_buffer *buffer = &core->buffer;
+    struct cn *cn = core->cn;
+    bool sent = buffer->unsent != buffer->head;
+    if (cn->config->cluster.protocol == PROTOCOL_WB) {
+        retire(core, commit(core, store, EVENT_COMMIT));
+    } else if (cn->config->cluster.protocol == PROTOCOL_WT && !sent) {
+        buffer->unsent++;
+        commit(core, store, EVENT_WRITE_THROUGH);
+    } else if (cn->config->cluster.protocol == PROTOCOL_WT) {
+        retire(core, 0);
+    } else if (!sent) {
+        replicate_next(core);
+    } else if (store->acks_due == 0) {
+        uint64_t latency_ps = commit(core, store, EVENT_COMMIT);
+        sender_val(&cn->unit.sender, core->index, store->copy->line, store->copy->version);
+        retire(core, latency_ps);
+    }
+}
+
+void store_buffer_drain(struct recxl_worker *core)
+{
+    struct store_buffer *buffer = &core->buffer;
+    struct store *store = store_buffer_head(buffer);
+    struct cn *cn = core->cn;
+    bool is_atomic = buffer->atomic.op != ATOMIC_NONE;
+    buffer->due_ps = NEVER;
+    if (store->copy == NULL) {
+        retire(core, 0);
+        return;
+    }
+    if (cn->config->cluster.protocol >= PROTOCOL_PARALLEL && buffer->unsent == buffer->head &&
+        !is_atomic) {
+        replicate_next(core);
+    }
+    if (!agent_hold(cn, core->index, store->copy) || !copy_is_writable(store->copy)) {
+        return;
+    }
+    if (is_atomic && !evaluate(core, &buffer->atomic, store)) {
+        retire(core, cn_use_line(cn, core->index, store->copy));
+        return;
+    }
+    drain_held(core, store);
+}
+
+bool store_buffer_ack(struct recxl_worker *core, const struct msg *ack)
+{
+    struct store_buffer *buffer = &core->buffer;
+    struct store *store = store_buffer_at(buffer, ack->tag);
+    if (ack->tag - buffer->head >= buffer->unsent - buffer->head ||
+        !has_bit(store->acks_due, ack->src)) {
+        return false;
+    }
+    store->acks_due &= ~bit(ack->src);
+    if (store->acks_due == 0 && ack->tag == buffer->head) {
+        store_buffer_wake(core);
+    }
+    return true;
+}
+
+void store_buffer_resend(struct recxl_worker *core)
+{
+    for (uint32_t place = core->buffer.head; place != core->buffer.unsent; place++) {
+        replicate(core, place);
+    }
+}

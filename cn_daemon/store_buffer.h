@@ -1,0 +1,80 @@
+/* A core's TSO store buffer, and the five ways in which its oldest store commits. */
+#pragma once
+
+#include "cn_daemon/copies.h"
+#include "libnode/msg.h"
+
+struct recxl_worker;
+
+enum atomic_op {
+    ATOMIC_NONE,
+    ATOMIC_EXCHANGE,
+    ATOMIC_COMPARE_SWAP,
+    ATOMIC_FETCH_ADD,
+};
+
+struct atomic {
+    enum atomic_op op; /* ATOMIC_NONE again once the line has been read */
+    unsigned offset;
+    unsigned size;
+    uint64_t operand;
+    uint64_t expected;
+    uint64_t old_value;
+};
+
+struct store {
+    struct copy *copy; /* NULL for a private store */
+    uint64_t mask;
+    uint64_t acks_due; /* the Logging Units that have yet to acknowledge it */
+    uint8_t data[LINE_BYTES];
+};
+
+/* Places count up for ever, and wrap around. */
+struct store_buffer {
+    struct store *stores;
+    uint32_t place_mask;
+    uint32_t size;
+    uint32_t head;
+    uint32_t unsent; /* the stores before this one have left, as REPLs or written through */
+    uint32_t tail;
+    uint64_t due_ps;      /* when to look at the oldest store, or NEVER while it waits */
+    uint64_t free_ps;     /* the earliest time of the next commit */
+    struct atomic atomic; /* an atomic is alone in the buffer */
+};
+
+static inline struct store *store_buffer_at(const struct store_buffer *buffer, uint32_t place)
+{
+    return &buffer->stores[place & buffer->place_mask];
+}
+
+static inline struct store *store_buffer_head(const struct store_buffer *buffer)
+{
+    return store_buffer_at(buffer, buffer->head);
+}
+
+static inline uint32_t store_buffer_count(const struct store_buffer *buffer)
+{
+    return buffer->tail - buffer->head;
+}
+
+void store_buffer_init(struct store_buffer *buffer, unsigned size);
+void store_buffer_free(struct store_buffer *buffer);
+
+/* The youngest store, if a new one to `line` may merge into it. */
+struct store *store_buffer_coalesce(struct recxl_worker *core, uint32_t line);
+/* Takes a free place, for the caller to put bytes in and then call store_buffer_issue. */
+struct store *store_buffer_push(struct recxl_worker *core, struct copy *copy);
+void store_buffer_issue(struct recxl_worker *core);
+
+/* Lays the core's own stores to the line over `data`, and returns the bytes that they cover. */
+uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct copy *copy,
+                              uint8_t *data);
+
+/* What the oldest store waits for may have happened. */
+void store_buffer_wake(struct recxl_worker *core);
+/* Takes the oldest store as far as it can go. Call it at due_ps. */
+void store_buffer_drain(struct recxl_worker *core);
+/* False if no store waits for this REPL_ACK. */
+bool store_buffer_ack(struct recxl_worker *core, const struct msg *ack);
+/* After a recovery: sends the REPLs that were out again, to their new replica groups. */
+void store_buffer_resend(struct recxl_worker *core);

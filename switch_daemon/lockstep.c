@@ -1,0 +1,125 @@
+/*
+ * The virtual clock. Nothing sent at t arrives before t + rtt / 2, so the nodes can all run through
+ * a window of that length at once. Their answers are taken in only when all are there, in the order
+ * of their ids, so the order in which they came changes nothing.
+ */
+#include "switch_daemon/state.h"
+
+static bool waits_for_links(const struct sw *sw)
+{
+    FOR_EACH_MEMBER(member, sw)
+    {
+        if (!member->lost &&
+            (member_owes(member) || member->dying || (member->summoned && !member->candidate))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void absorb_answers(struct sw *sw)
+{
+    FOR_EACH_MEMBER(member, sw)
+    {
+        if (member->has_answer) {
+            member->has_answer = false;
+            switch_absorb(sw, member);
+        }
+    }
+    membership_admit(sw);
+    outside_repeat(sw, OUTSIDE_DEATH);
+    outside_repeat(sw, OUTSIDE_STOP);
+    FOR_EACH_BIT (cn, sw->membership.live) {
+        if (sw->members[cn].doomed || sw->members[cn].replayed_death) {
+            switch_kill(sw, &sw->members[cn]);
+        }
+    }
+}
+
+/* Jumps over idle time. On the way, it moves on the messages that leave before anybody wakes. */
+static uint64_t next_start_ps(struct sw *sw)
+{
+    uint64_t work_ps = switch_next_ps(sw);
+    for (;;) {
+        uint64_t departure_ps = NEVER;
+        FOR_EACH_MEMBER(member, sw)
+        {
+            work_ps = min_u64(work_ps, fabric_next_arrival_ps(&sw->fabric, member->id));
+            departure_ps = min_u64(departure_ps, fabric_next_departure_ps(&sw->fabric, member->id));
+        }
+        work_ps = max_u64(work_ps, sw->now_ps);
+        if (departure_ps >= work_ps) {
+            /* If the last messages were for the dead, an empty window finds the cluster idle. */
+            return work_ps == NEVER ? sw->now_ps : work_ps;
+        }
+        uint64_t settled_ps = min_u64(work_ps, departure_ps + sw->fabric.latency_ps);
+        FOR_EACH_MEMBER(member, sw)
+        {
+            fabric_depart(&sw->fabric, member->id, settled_ps);
+        }
+        work_ps = min_u64(work_ps, membership_next_ps(sw));
+    }
+}
+
+static void wake(struct sw *sw, struct member *member, uint64_t horizon_ps)
+{
+    struct frame *down = &member->down;
+    down->start_ps = sw->start_ps;
+    down->horizon_ps = min_u64(horizon_ps, member->cut_ps);
+    if (member->cut_ps <= sw->start_ps ||
+        (down->msg_count == 0 && !member_has_mail(member) && member->next_ps >= down->horizon_ps)) {
+        return;
+    }
+    if (member->lost_frame) {
+        switch_kill(sw, member);
+    } else {
+        switch_send(sw, member);
+    }
+}
+
+static void open_window(struct sw *sw)
+{
+    bool timeless = sw->run.phase == PHASE_SETUP;
+    sw->window++;
+    sw->tally.running.windows += !timeless;
+    sw->start_ps = sw->now_ps = timeless ? 0 : next_start_ps(sw);
+    uint64_t horizon_ps = timeless ? 0 : sw->start_ps + sw->fabric.latency_ps;
+
+    schedule_fire(sw, horizon_ps);
+    membership_detect(sw, horizon_ps);
+    outside_repeat(sw, OUTSIDE_REJOIN);
+    outside_repeat(sw, OUTSIDE_DEATH_IN_FRAME);
+    FOR_EACH_MEMBER(member, sw)
+    {
+        switch_collect(sw, member, horizon_ps);
+    }
+    sw->now_ps = horizon_ps;
+    FOR_EACH_MEMBER(member, sw)
+    {
+        if (member->live) {
+            wake(sw, member, horizon_ps);
+        }
+    }
+}
+
+uint64_t lockstep_advance(struct sw *sw)
+{
+    if (waits_for_links(sw)) {
+        return NEVER;
+    }
+    if (!sw->answers_absorbed) {
+        sw->answers_absorbed = true;
+        absorb_answers(sw);
+        if (waits_for_links(sw)) {
+            return NEVER;
+        }
+    }
+    sw->answers_absorbed = false;
+    membership_bury(sw);
+    run_progress(sw);
+    if (sw->run.phase == PHASE_ENDED) {
+        return NEVER;
+    }
+    open_window(sw);
+    return waits_for_links(sw) ? NEVER : 0;
+}

@@ -1,0 +1,256 @@
+/* The run as JSON. docs/results.md describes each key. */
+#include <stdlib.h>
+
+#include "libnode/journal.h"
+#include "switch_daemon/state.h"
+
+enum {
+    RESULT_FORMAT = 1
+};
+
+/* How much slower than configured the round trip may be, for the host to count as keeping up. */
+#define KEPT_UP_FACTOR 1.25
+
+static json_t *json_count(uint64_t count)
+{
+    return json_integer((json_int_t)min_u64(count, INT64_MAX));
+}
+
+static void set(json_t *object, const char *key, json_t *value)
+{
+    json_object_set_new(object, key, value);
+}
+
+static json_t *config_to_json(const struct config *config)
+{
+    json_t *object = json_object();
+    struct buffer value = {0};
+    for (size_t i = 0; i < config_key_count(); i++) {
+        value.size = 0;
+        config_key_value(config, i, &value);
+        const char *text = buffer_text(&value);
+        json_t *number = config_key_is_number(i) ? json_loads(text, JSON_DECODE_ANY, NULL) : NULL;
+        set(object, config_key_name(i), number != NULL ? number : json_string(text));
+    }
+    buffer_free(&value);
+    return object;
+}
+
+static json_t *names_to_json(uint64_t cns)
+{
+    json_t *names = json_array();
+    FOR_EACH_BIT (cn, cns) {
+        json_array_append_new(names, json_string(node_name(cn).text));
+    }
+    return names;
+}
+
+static json_t *recovery_to_json(const struct recovery_record *record)
+{
+    bool finished = record->finished_ps != NEVER;
+    json_t *object = json_object();
+    set(object, "failed", names_to_json(record->failed));
+    set(object, "rejoined", names_to_json(record->rejoined));
+    set(object, "manager", json_string(node_name(record->manager).text));
+    set(object, "epoch", json_count(record->epoch));
+    set(object, "restarts", json_count(record->restarts));
+    set(object, "detected_ns", json_real(to_ns(record->detected_ps)));
+    set(object, "finished_ns", finished ? json_real(to_ns(record->finished_ps)) : json_null());
+    set(object, "wall_time_s", finished ? json_real(record->wall_s) : json_null());
+    set(object, "owned_lines", json_count(finished ? record->owned_lines : 0));
+    set(object, "shared_lines", json_count(finished ? record->shared_lines : 0));
+    set(object, "restored_lines", json_count(finished ? record->restored_lines : 0));
+    set(object, "replicas", json_count(record->replicas));
+    return object;
+}
+
+static const char *state_name(const struct member *member)
+{
+    if (member->candidate) {
+        return "waiting";
+    }
+    if (member->lost) {
+        return "dead";
+    }
+    if (member->summoned) {
+        return "expected";
+    }
+    return member->live ? "live" : "dead";
+}
+
+static json_t *node_to_json(const struct sw *sw, const struct member *member)
+{
+    bool between_lives = member->summoned || member->candidate;
+    json_t *object = json_object();
+    set(object, "name", json_string(name_of(member).text));
+    set(object, "state", json_string(state_name(member)));
+    set(object, "viral_status",
+        json_boolean(is_cn(member->id) && has_bit(sw->membership.viral_status, member->id)));
+    set(object, "generation", json_count(member->lives - !between_lives));
+    set(object, "pid", json_integer(member->pid));
+    set(object, "accesses", json_count(member->counters[COUNTER_ACCESSES]));
+    set(object, "commits", json_count(member->counters[COUNTER_COMMITS]));
+    set(object, "messages", json_count(member->messages));
+    set(object, "log_bytes", json_count(member->live ? member->counters[COUNTER_LOG_BYTES] : 0));
+    return object;
+}
+
+static void add_journal(json_t *journals, struct past_life life)
+{
+    json_array_append_new(journals, json_pack("{ss ss so}", "file",
+                                              journal_name(life.id, life.generation).text, "node",
+                                              node_name(life.id).text, "records",
+                                              json_count(life.journal_records)));
+}
+
+static json_t *journals_to_json(const struct sw *sw)
+{
+    json_t *journals = json_array();
+    if (!sw->config->check.enabled) {
+        return journals;
+    }
+    for (size_t i = 0; i < sw->tally.past_count; i++) {
+        add_journal(journals, sw->tally.past[i]);
+    }
+    FOR_EACH_MEMBER(member, sw)
+    {
+        if (member->lives > 0) {
+            add_journal(journals, (struct past_life){member->id, member->lives - 1,
+                                                     member->counters[COUNTER_JOURNAL_RECORDS]});
+        }
+    }
+    return journals;
+}
+
+static json_t *counters_to_json(const struct totals *totals, const char *group)
+{
+    static const struct {
+        const char *group;
+        const char *key;
+        enum counter counter;
+        bool is_time;
+    } SHOWN[] = {
+        {"counters", "commits", COUNTER_COMMITS, false},
+        {"counters", "coalesced", COUNTER_COALESCED, false},
+        {"counters", "misses", COUNTER_MISSES, false},
+        {"counters", "evictions", COUNTER_EVICTIONS, false},
+        {"counters", "replicated", COUNTER_REPLICATED, false},
+        {"counters", "replicated_at_head", COUNTER_REPLICATED_AT_HEAD, false},
+        {"counters", "stall_load_ns", COUNTER_STALL_LOAD_PS, true},
+        {"counters", "stall_store_ns", COUNTER_STALL_STORE_PS, true},
+        {"counters", "stall_fence_ns", COUNTER_STALL_FENCE_PS, true},
+        {"counters", "stall_wait_ns", COUNTER_STALL_WAIT_PS, true},
+        {"log", "dumps", COUNTER_DUMPS, false},
+        {"log", "early_dumps", COUNTER_EARLY_DUMPS, false},
+        {"log", "raw_bytes", COUNTER_DUMP_RAW_BYTES, false},
+        {"log", "compressed_bytes", COUNTER_DUMP_COMPRESSED_BYTES, false},
+        {"log", "saved_bytes", COUNTER_SAVED_BYTES, false},
+        {"log", "spills", COUNTER_SPILLS, false},
+        {"log", "pushbacks", COUNTER_PUSHBACKS, false},
+        {"log", "peak_dram_bytes", COUNTER_LOG_PEAK_BYTES, false},
+        {"log", "peak_sram_bytes", COUNTER_SRAM_PEAK_BYTES, false},
+    };
+    json_t *object = json_object();
+    for (size_t i = 0; i < COUNT_OF(SHOWN); i++) {
+        uint64_t value = totals->counters[SHOWN[i].counter];
+        if (strcmp(SHOWN[i].group, group) == 0) {
+            set(object, SHOWN[i].key,
+                SHOWN[i].is_time ? json_real(to_ns(value)) : json_count(value));
+        }
+    }
+    return object;
+}
+
+/* Jitter is uniform in each direction, so on average it adds its whole width to a round trip. */
+static json_t *round_trip_to_json(const struct sw *sw, const struct totals *totals)
+{
+    uint64_t count = totals->counters[COUNTER_ROUND_TRIPS];
+    double configured_ns = to_ns(sw->config->fabric.rtt_ps + sw->config->fabric.jitter_ps);
+    double measured_ns = count > 0 ? to_ns(totals->counters[COUNTER_ROUND_TRIP_PS] / count) : 0;
+    return json_pack("{sf so sb}", "configured_ns", configured_ns, "measured_ns",
+                     count > 0 ? json_real(measured_ns) : json_null(), "kept_up",
+                     !sw->wall || measured_ns <= KEPT_UP_FACTOR * configured_ns);
+}
+
+static json_t *digest_to_json(const struct sw *sw, const struct totals *totals)
+{
+    if (!sw->run.sealed) {
+        return json_null();
+    }
+    uint64_t digest = mix64(mix64(sw->run.memory_digest) + totals->model_ps);
+    for (enum msg_type type = 0; type < MSG_TYPES; type++) {
+        digest = mix64(digest + totals->messages[type]);
+    }
+    return json_sprintf("%016" PRIx64, digest);
+}
+
+static void add_totals(json_t *status, const struct sw *sw)
+{
+    struct totals totals = tally_timed(sw);
+    json_t *messages = json_object();
+    for (enum msg_type type = 0; type < MSG_TYPES; type++) {
+        set(messages, msg_name(type), json_count(totals.messages[type]));
+    }
+    set(status, "digest", digest_to_json(sw, &totals));
+    set(status, "model_time_ns", json_real(to_ns(totals.model_ps)));
+    set(status, "wall_time_s", json_real(totals.wall_s));
+    set(status, "accesses", json_count(totals.counters[COUNTER_ACCESSES]));
+    set(status, "windows", json_count(totals.windows));
+    set(status, "messages", messages);
+    set(status, "message_bytes", json_count(totals.message_bytes));
+    set(status, "counters", counters_to_json(&totals, "counters"));
+    set(status, "log", counters_to_json(&totals, "log"));
+    set(status, "round_trip", round_trip_to_json(sw, &totals));
+}
+
+static void add_verdict(json_t *status, const struct sw *sw)
+{
+    static const char *const PHASES[] = {"joining",   "setup",     "running",   "finishing",
+                                         "finishing", "finishing", "finishing", "ended"};
+    static const char *const VERDICTS[] = {"unchecked", "stuck", "violation", "failed",
+                                           "unrecoverable"};
+    const struct run *run = &sw->run;
+    json_t *addresses = json_array();
+    for (size_t i = 0; i < min_u64(run->unvouched_count, KEPT_UNVOUCHED); i++) {
+        json_array_append_new(addresses, json_count(line_address(run->unvouched[i])));
+    }
+    set(status, "phase", json_string(PHASES[run->phase]));
+    set(status, "verdict",
+        run->phase == PHASE_ENDED ? json_string(VERDICTS[run->outcome]) : json_null());
+    set(status, "reasons", lines_to_json(&sw->events.reasons));
+    set(status, "warnings", lines_to_json(&sw->events.warnings));
+    set(status, "lost_stores", json_count(0));
+    set(status, "unvouched_lines", json_count(run->unvouched_count));
+    set(status, "unvouched_addresses", addresses);
+}
+
+static void add_cluster(json_t *status, const struct sw *sw)
+{
+    json_t *recoveries = json_array();
+    for (size_t i = 0; i < sw->membership.recovery_count; i++) {
+        json_array_append_new(recoveries, recovery_to_json(&sw->membership.recoveries[i]));
+    }
+    json_t *nodes = json_array();
+    FOR_EACH_MEMBER(member, sw)
+    {
+        json_array_append_new(nodes, node_to_json(sw, member));
+    }
+    set(status, "epoch", json_count(sw->membership.view.epoch));
+    set(status, "replicas", json_count(membership_replicas(sw)));
+    set(status, "recoveries", recoveries);
+    set(status, "nodes", nodes);
+}
+
+json_t *switch_status(const struct sw *sw)
+{
+    json_t *status = json_pack("{si ss}", "format", RESULT_FORMAT, "version", RECXL_VERSION);
+    add_verdict(status, sw);
+    add_totals(status, sw);
+    add_cluster(status, sw);
+    set(status, "events", events_to_json(&sw->events));
+    set(status, "event_count", json_count(sw->events.count));
+    set(status, "journals", journals_to_json(sw));
+    set(status, "outside", outside_to_json(&sw->outside));
+    set(status, "config", config_to_json(sw->config));
+    return status;
+}

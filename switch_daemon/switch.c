@@ -1,0 +1,178 @@
+#include "switch_daemon/switch.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "switch_daemon/screen.h"
+#include "switch_daemon/state.h"
+
+struct sw *switch_create(const struct config *config, struct switch_links links,
+                         struct switch_listener listener)
+{
+    struct sw *sw = mem_alloc(1, sizeof *sw);
+    sw->config = config;
+    sw->links = links;
+    sw->listener = listener;
+    sw->homes = interleave_of(config->cluster.mns, config->memory.interleave_bytes);
+    sw->wall = config->clock.mode == CLOCK_MODE_WALL;
+    sw->members = mem_alloc(FIRST_MN + config->cluster.mns, sizeof *sw->members);
+    for (unsigned i = 0; i < config->cluster.cns + config->cluster.mns; i++) {
+        unsigned id = i < config->cluster.cns ? i : FIRST_MN + i - (unsigned)config->cluster.cns;
+        sw->members[id] =
+            (struct member){.id = id, .summoned = true, .next_ps = NEVER, .cut_ps = NEVER};
+        sw->roll[i] = &sw->members[id];
+    }
+    fabric_init(&sw->fabric, config);
+    membership_init(sw);
+    schedule_init(&sw->schedule, config);
+    return sw;
+}
+
+void switch_destroy(struct sw *sw)
+{
+    FOR_EACH_MEMBER(member, sw)
+    {
+        frame_free(&member->down);
+        frame_free(&member->up);
+    }
+    frame_free(&sw->surplus);
+    fabric_free(&sw->fabric);
+    run_free(&sw->run);
+    events_free(&sw->events);
+    free(sw->membership.recoveries);
+    free(sw->outside.events);
+    free(sw->tally.past);
+    free(sw->members);
+    free(sw);
+}
+
+/* NULL if the cluster has no such node. */
+static struct member *member_of(const struct sw *sw, unsigned id)
+{
+    bool exists =
+        id < sw->config->cluster.cns || (is_mn(id) && id - FIRST_MN < sw->config->cluster.mns);
+    return exists ? &sw->members[id] : NULL;
+}
+
+static bool may_join(const struct sw *sw, const struct member *member, struct error *error)
+{
+    struct node_name name = name_of(member);
+    if (member->candidate || (member->live && !member->lost)) {
+        return error_set(error, "%s is taken, by process %" PRId64, name.text, member->pid);
+    }
+    if (member->summoned) {
+        return !member->lost || error_set(error, "%s has just been given up for dead", name.text);
+    }
+    if (sw->run.phase > PHASE_RUNNING) {
+        return error_set(error, "the timed part of the run is over");
+    }
+    if (sw->outside.replaying) {
+        return error_set(error, "this run is a replay, in which %s does not rejoin now", name.text);
+    }
+    if (member->lives > config_max_rejoins(sw->config)) {
+        return error_set(error, "%s has rejoined %u times, which is the limit", name.text,
+                         member->lives - 1);
+    }
+    return true;
+}
+
+bool switch_join(struct sw *sw, unsigned id, int64_t pid, unsigned *generation, struct error *error)
+{
+    struct member *member = member_of(sw, id);
+    if (member == NULL) {
+        return error_set(error, "no such node: the cluster has %" PRIu64 " CNs and %" PRIu64 " MNs",
+                         sw->config->cluster.cns, sw->config->cluster.mns);
+    }
+    if (!may_join(sw, member, error)) {
+        return false;
+    }
+    member->candidate = true;
+    member->pid = pid;
+    *generation = member->lives;
+    return true;
+}
+
+struct frame *switch_uplink(struct sw *sw, unsigned id)
+{
+    struct member *member = &sw->members[id];
+    /* An answer that has been accepted stays, even if one more frame follows out of turn. */
+    struct frame *up = member->has_answer ? &sw->surplus : &member->up;
+    frame_clear(up);
+    return up;
+}
+
+bool switch_receive(struct sw *sw, unsigned id, struct error *error)
+{
+    struct member *member = &sw->members[id];
+    if (!screen_frame(sw, member, error)) {
+        return false;
+    }
+    if (sw->wall) {
+        member->frames_answered = member->up.answered;
+        switch_absorb(sw, member);
+    } else {
+        member->frames_answered++;
+        member->has_answer = true;
+    }
+    return true;
+}
+
+void switch_lose(struct sw *sw, unsigned id, const char *why)
+{
+    struct member *member = member_of(sw, id);
+    if (member == NULL || sw->run.phase == PHASE_ENDED) {
+        return;
+    }
+    if (is_mn(id)) {
+        run_fail(sw, "%s %s, and a cluster cannot outlive an MN", name_of(member).text, why);
+        return;
+    }
+    bool was_candidate = member->candidate;
+    member->candidate = false;
+    if (member->lost || (!member->summoned && (was_candidate || !member->live))) {
+        return;
+    }
+    member->lost = true;
+    member->lost_frame |= member_owes(member);
+    if (!member->dying) {
+        snprintf(member->fate, sizeof member->fate, "%s", why);
+    }
+}
+
+void switch_stop(struct sw *sw)
+{
+    /* A replay stops in the window that its record gives. */
+    sw->stop_asked |= !sw->outside.replaying;
+}
+
+void switch_abort(struct sw *sw, const char *why)
+{
+    run_fail(sw, "%s", why);
+}
+
+uint64_t switch_advance(struct sw *sw, uint64_t now_ps)
+{
+    if (sw->run.phase == PHASE_ENDED) {
+        return NEVER;
+    }
+    return sw->wall ? realtime_advance(sw, now_ps) : lockstep_advance(sw);
+}
+
+bool switch_awaits(const struct sw *sw, unsigned id)
+{
+    const struct member *member = member_of(sw, id);
+    return member != NULL && member->live && !member->lost &&
+           (member_owes(member) || member->dying ||
+            (sw->wall && member->next_ps != NEVER && member->next_ps <= sw->now_ps));
+}
+
+bool switch_expects(const struct sw *sw, unsigned id)
+{
+    const struct member *member = member_of(sw, id);
+    return member != NULL && member->summoned && !member->candidate && !member->lost;
+}
+
+enum phase switch_phase(const struct sw *sw)
+{
+    return sw->run.phase;
+}

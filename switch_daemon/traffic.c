@@ -1,0 +1,95 @@
+/* The frames between the switch and its members, on either clock. */
+#include "switch_daemon/state.h"
+
+void switch_route(struct sw *sw, const struct msg *msg)
+{
+    struct totals *totals = &sw->tally.running;
+    totals->messages[msg->type]++;
+    totals->messages[MSG_MEM_DATA] += (msg->flags & MSG_DATA) != 0;
+    if (msg->dst == SWITCH_ID) {
+        membership_take_done(sw, msg);
+    } else if (UNLIKELY(sw->fabric.in_flight == MAX_IN_FLIGHT)) {
+        run_fail(sw, "more than %zu messages are on the fabric at once", MAX_IN_FLIGHT);
+    } else if (sw->members[msg->dst].live) {
+        totals->message_bytes += fabric_send(&sw->fabric, msg);
+    }
+}
+
+void switch_absorb(struct sw *sw, struct member *member)
+{
+    struct frame *up = &member->up;
+    member->next_ps = up->next_ps;
+    member->horizon_ps = up->horizon_ps;
+    member->done_ps = up->done_ps;
+    member->milestones = up->milestones;
+    member->messages += up->msg_count;
+    memcpy(member->counters, up->counters, sizeof member->counters);
+
+    /* Nothing may arrive before its sender's horizon, or an effect could predate its cause. */
+    uint64_t earliest_ps = up->horizon_ps - min_u64(up->horizon_ps, sw->fabric.latency_ps);
+    uint64_t watched = is_cn(member->id) ? sw->schedule.watched_types : 0;
+    for (size_t i = 0; i < up->msg_count; i++) {
+        struct msg *msg = &up->msgs[i];
+        msg->time_ps = max_u64(msg->time_ps, earliest_ps);
+        if (UNLIKELY(has_bit(watched, msg->type))) {
+            schedule_count(sw, member->id, msg, true);
+        }
+        switch_route(sw, msg);
+    }
+    struct note note;
+    for (size_t cursor = 0; notes_next(&up->notes, &cursor, &note);) {
+        run_take_note(sw, member, &note);
+    }
+}
+
+void switch_collect(struct sw *sw, struct member *member, uint64_t before_ps)
+{
+    uint64_t watched = is_cn(member->id) ? sw->schedule.watched_types : 0;
+    while (fabric_next_arrival_ps(&sw->fabric, member->id) < min_u64(before_ps, member->cut_ps)) {
+        struct msg *msg = frame_add_msg(&member->down);
+        uint64_t sent_ps;
+        fabric_arrive(&sw->fabric, member->id, msg, &sent_ps);
+        /* With the wall clock, a message that the host held up is really late. */
+        msg->time_ps = max_u64(msg->time_ps, sw->now_ps);
+        if (UNLIKELY(has_bit(watched, msg->type))) {
+            schedule_count(sw, member->id, msg, false);
+        }
+        if (sw->listener.trace != NULL && msg->time_ps < member->cut_ps) {
+            sw->listener.trace(sw->listener.context, msg, sent_ps);
+        }
+    }
+}
+
+void switch_send(struct sw *sw, struct member *member)
+{
+    member->frames_sent++;
+    sw->links.send(sw->links.context, member->id, &member->down);
+    frame_clear(&member->down);
+}
+
+void switch_kill(struct sw *sw, struct member *member)
+{
+    if (!member->dying && !member->lost) {
+        member->dying = true;
+        sw->links.send(sw->links.context, member->id, &(struct frame){.commands = COMMAND_DIE});
+    }
+}
+
+void switch_summon(struct sw *sw, struct member *member)
+{
+    member->summoned = true;
+    if (!member->candidate) {
+        events_add(sw, sw->now_ps, "%s is to be restarted", name_of(member).text);
+        sw->links.summon(sw->links.context, member->id);
+    }
+}
+
+uint64_t switch_next_ps(const struct sw *sw)
+{
+    uint64_t next_ps = min_u64(membership_next_ps(sw), schedule_next_ps(sw));
+    FOR_EACH_MEMBER(member, sw)
+    {
+        next_ps = min_u64(next_ps, member_has_mail(member) ? 0 : member->next_ps);
+    }
+    return next_ps;
+}
