@@ -1,8 +1,6 @@
 add_subdirectory(checker)
-include(inproc.cmake OPTIONAL)
-if(NOT TARGET inproc OR NOT TARGET cn_daemon)
-    return()
-endif()
+add_library(inproc STATIC inproc.c)
+target_link_libraries(inproc PUBLIC cn mn switch)
 add_subdirectory(launcher)
 
 add_executable(recxl main.c arguments.c command_check.c command_config.c command_run.c

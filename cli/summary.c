@@ -131,12 +131,9 @@ static void print_recoveries(FILE *to, const json_t *result)
 
 static void print_replicas(FILE *to, const json_t *result)
 {
-    const json_t *config = json_object_get(result, "config");
-    bool replicates = !result_is(config, "cluster.protocol", "wb") &&
-                      !result_is(config, "cluster.protocol", "wt");
-    uint64_t configured = result_count(config, "cluster.replicas");
-    uint64_t replicas = result_count(result, "replicas");
-    if (replicates && replicas < configured && verdict_of(result) != VERDICT_FAILED) {
+    uint64_t configured = result_count(json_object_get(result, "config"), "cluster.replicas");
+    uint64_t replicas = result_count(result, "replicas"); /* 0 if the protocol has none */
+    if (replicas > 0 && replicas < configured) {
         summary_row(to, "replicas",
                     "%" PRIu64 ", fewer than the %" PRIu64 " configured: too few CNs are left",
                     replicas, configured);

@@ -3,3 +3,6 @@ add_library(cn STATIC access.c agent.c caches.c cn.c coherence.c copies.c core.c
 target_link_libraries(cn PUBLIC replog worker)
 # Workers call the CN, and the CN calls workloads.
 target_link_libraries(worker PUBLIC cn)
+
+add_executable(cn_daemon main.c)
+target_link_libraries(cn_daemon PRIVATE cn workloads transport)

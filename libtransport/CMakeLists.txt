@@ -1,3 +1,4 @@
-add_library(transport STATIC address.c folder.c host_clock.c journal_file.c observer.c socket.c
-            stream.c)
+add_library(transport STATIC address.c daemon_log.c folder.c host_clock.c journal_file.c link.c
+            loop.c node_daemon.c node_join.c node_loop.c node_options.c observer.c socket.c
+            stream.c wall_pace.c)
 target_link_libraries(transport PUBLIC wire PkgConfig::EVENT PkgConfig::JANSSON)

@@ -52,10 +52,3 @@ bool folder_publish(const char *dir, const char *name, const char *text, struct 
     free(path);
     return ok;
 }
-
-void folder_withdraw(const char *dir, const char *name)
-{
-    char *path = mem_printf("%s/%s", dir, name);
-    unlink(path);
-    free(path);
-}

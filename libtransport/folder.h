@@ -7,5 +7,3 @@
 bool folder_prepare(const char *dir, struct error *error);
 /* Writes `text` and a newline to DIR/NAME. A reader finds all of it or no new file at all. */
 bool folder_publish(const char *dir, const char *name, const char *text, struct error *error);
-/* Removes DIR/NAME, if it is there. */
-void folder_withdraw(const char *dir, const char *name);

@@ -21,8 +21,9 @@ struct observer {
 static json_t *decode_status(struct observer *observer, const struct packet *packet)
 {
     struct error ignored;
-    const char *text =
-        packet->kind == PACKET_STATUS ? text_decode(&observer->arena, packet, &ignored) : NULL;
+    const char *text = packet->kind == PACKET_STATUS
+                           ? text_packet_decode(&observer->arena, packet, &ignored)
+                           : NULL;
     return text == NULL ? NULL : json_loads(text, 0, NULL);
 }
 
@@ -37,7 +38,7 @@ static bool greet(struct observer *observer, struct error *error)
         return true;
     }
     if (result == STREAM_PACKET && packet.kind == PACKET_REFUSAL) {
-        const char *why = text_decode(&observer->arena, &packet, error);
+        const char *why = text_packet_decode(&observer->arena, &packet, error);
         return why != NULL && error_set(error, "refused: %s", why);
     }
     observer->first = result == STREAM_PACKET ? decode_status(observer, &packet) : NULL;

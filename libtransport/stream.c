@@ -162,9 +162,6 @@ void stream_flush(struct stream *stream)
 
 void stream_make_way(struct stream *stream)
 {
-    if (!stream_is_backed_up(stream)) {
-        return;
-    }
     stream->out.size = stream->sent == stream->head ? stream->head : head_end(stream);
     /* Linux doubles the size that it is given, so this doubles the room, up to the host's limit. */
     int room = 0;

@@ -118,14 +118,15 @@ void welcome_free(struct welcome *welcome)
     welcome->dir = NULL;
 }
 
-void text_encode(const char *text, struct buffer *body)
+void text_packet_encode(const char *text, struct buffer *body)
 {
     Wire__Text wire = WIRE__TEXT__INIT;
     wire.text = (char *)text;
     pack(&wire.base, body);
 }
 
-const char *text_decode(struct arena *arena, const struct packet *packet, struct error *error)
+const char *text_packet_decode(struct arena *arena, const struct packet *packet,
+                               struct error *error)
 {
     const Wire__Text *wire = arena_unpack(arena, &wire__text__descriptor, packet, error);
     return wire == NULL ? NULL : wire->text;

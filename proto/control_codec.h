@@ -33,9 +33,10 @@ bool welcome_decode(struct arena *arena, const struct packet *packet, struct wel
                     struct error *error);
 void welcome_free(struct welcome *welcome);
 
-void text_encode(const char *text, struct buffer *body);
+void text_packet_encode(const char *text, struct buffer *body);
 /* The result lives in the arena. NULL if the body is malformed. */
-const char *text_decode(struct arena *arena, const struct packet *packet, struct error *error);
+const char *text_packet_decode(struct arena *arena, const struct packet *packet,
+                               struct error *error);
 
 struct exit_report {
     unsigned id;

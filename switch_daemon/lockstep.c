@@ -7,8 +7,7 @@
 
 static bool waits_for_links(const struct sw *sw)
 {
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         if (!member->lost &&
             (member_owes(member) || member->dying || (member->summoned && !member->candidate))) {
             return true;
@@ -19,8 +18,7 @@ static bool waits_for_links(const struct sw *sw)
 
 static void absorb_answers(struct sw *sw)
 {
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         if (member->has_answer) {
             member->has_answer = false;
             switch_absorb(sw, member);
@@ -42,8 +40,7 @@ static uint64_t next_start_ps(struct sw *sw)
     uint64_t work_ps = switch_next_ps(sw);
     for (;;) {
         uint64_t departure_ps = NEVER;
-        FOR_EACH_MEMBER(member, sw)
-        {
+        FOR_EACH_MEMBER (member, sw) {
             work_ps = min_u64(work_ps, fabric_next_arrival_ps(&sw->fabric, member->id));
             departure_ps = min_u64(departure_ps, fabric_next_departure_ps(&sw->fabric, member->id));
         }
@@ -53,8 +50,7 @@ static uint64_t next_start_ps(struct sw *sw)
             return work_ps == NEVER ? sw->now_ps : work_ps;
         }
         uint64_t settled_ps = min_u64(work_ps, departure_ps + sw->fabric.latency_ps);
-        FOR_EACH_MEMBER(member, sw)
-        {
+        FOR_EACH_MEMBER (member, sw) {
             fabric_depart(&sw->fabric, member->id, settled_ps);
         }
         work_ps = min_u64(work_ps, membership_next_ps(sw));
@@ -89,13 +85,11 @@ static void open_window(struct sw *sw)
     membership_detect(sw, horizon_ps);
     outside_repeat(sw, OUTSIDE_REJOIN);
     outside_repeat(sw, OUTSIDE_DEATH_IN_FRAME);
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         switch_collect(sw, member, horizon_ps);
     }
     sw->now_ps = horizon_ps;
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         if (member->live) {
             wake(sw, member, horizon_ps);
         }

@@ -67,8 +67,7 @@ static void admit(struct sw *sw, struct member *member)
 void membership_admit(struct sw *sw)
 {
     bool had_room = sw->run.phase == PHASE_RUNNING && membership_is_calm(sw);
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         if (member->summoned ? member->candidate || member->lost
                              : member->candidate && had_room && !member->live) {
             admit(sw, member);

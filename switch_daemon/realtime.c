@@ -5,8 +5,7 @@
 static uint64_t latest_horizon_ps(const struct sw *sw)
 {
     uint64_t latest_ps = sw->now_ps;
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         latest_ps = max_u64(latest_ps, member->horizon_ps);
     }
     return latest_ps;
@@ -14,12 +13,10 @@ static uint64_t latest_horizon_ps(const struct sw *sw)
 
 static void deliver(struct sw *sw)
 {
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         fabric_depart(&sw->fabric, member->id, sw->now_ps + 1);
     }
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         if (!member->doomed) {
             switch_collect(sw, member, sw->now_ps + 1);
         }
@@ -28,8 +25,7 @@ static void deliver(struct sw *sw)
 
 static void send_frames(struct sw *sw)
 {
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         struct frame *down = &member->down;
         if (member->doomed) {
             switch_kill(sw, member);
@@ -45,8 +41,7 @@ static void send_frames(struct sw *sw)
 static uint64_t next_due_ps(const struct sw *sw)
 {
     uint64_t next_ps = min_u64(membership_next_ps(sw), schedule_next_ps(sw));
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         uint64_t departure_ps = fabric_next_departure_ps(&sw->fabric, member->id);
         if (departure_ps != NEVER) {
             next_ps = min_u64(next_ps, departure_ps + sw->fabric.latency_ps);

@@ -11,8 +11,7 @@ enum {
 
 static void command(struct sw *sw, uint32_t to_cns, uint32_t to_mns)
 {
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         if (member->live) {
             member->down.commands |= is_cn(member->id) ? to_cns : to_mns;
         }
@@ -110,8 +109,7 @@ void run_take_note(struct sw *sw, const struct member *member, const struct note
 
 static bool all_have_answered(const struct sw *sw)
 {
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         if (member->summoned || member->doomed || member_owes(member) || member_has_mail(member)) {
             return false;
         }

@@ -112,8 +112,7 @@ static json_t *journals_to_json(const struct sw *sw)
     for (size_t i = 0; i < sw->tally.past_count; i++) {
         add_journal(journals, sw->tally.past[i]);
     }
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         if (member->lives > 0) {
             add_journal(journals, (struct past_life){member->id, member->lives - 1,
                                                      member->counters[COUNTER_JOURNAL_RECORDS]});
@@ -231,8 +230,7 @@ static void add_cluster(json_t *status, const struct sw *sw)
         json_array_append_new(recoveries, recovery_to_json(&sw->membership.recoveries[i]));
     }
     json_t *nodes = json_array();
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         json_array_append_new(nodes, node_to_json(sw, member));
     }
     set(status, "epoch", json_count(sw->membership.view.epoch));

@@ -30,8 +30,7 @@ struct sw *switch_create(const struct config *config, struct switch_links links,
 
 void switch_destroy(struct sw *sw)
 {
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         frame_free(&member->down);
         frame_free(&member->up);
     }

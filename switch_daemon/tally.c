@@ -29,8 +29,7 @@ void tally_end_life(struct sw *sw, struct member *member)
 uint64_t tally_total(const struct sw *sw, enum counter counter)
 {
     uint64_t total = sw->tally.running.counters[counter];
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         total = combine(counter, total, member->counters[counter]);
     }
     return total;

@@ -87,8 +87,7 @@ void switch_summon(struct sw *sw, struct member *member)
 uint64_t switch_next_ps(const struct sw *sw)
 {
     uint64_t next_ps = min_u64(membership_next_ps(sw), schedule_next_ps(sw));
-    FOR_EACH_MEMBER(member, sw)
-    {
+    FOR_EACH_MEMBER (member, sw) {
         next_ps = min_u64(next_ps, member_has_mail(member) ? 0 : member->next_ps);
     }
     return next_ps;

@@ -117,15 +117,14 @@ static void start_nodes(struct cluster *cluster)
 static void follow_cn(struct cluster *cluster, unsigned cn, const json_t *node)
 {
     uint64_t generation = result_count(node, "generation");
-    if (generation <= cluster->generations[cn]) {
-        return;
-    }
-    cluster->generations[cn] = generation;
-    if (result_is(node, "state", "expected")) {
+    int64_t pid = (int64_t)result_count(node, "pid");
+    bool has_joined = result_is(node, "state", "waiting") || result_is(node, "state", "live");
+    if (result_is(node, "state", "expected") && generation > cluster->generations[cn]) {
+        cluster->generations[cn] = generation;
         start_node(cluster, cn);
-    } else if (!result_is(node, "state", "dead")) {
-        children_write_pid(&cluster->children, cn, (int64_t)result_count(node, "pid"),
-                           cluster->failure);
+    } else if (has_joined && pid != cluster->pids[cn]) {
+        cluster->pids[cn] = pid;
+        children_write_pid(&cluster->children, cn, pid, cluster->failure);
     }
 }
 

@@ -1,0 +1,7 @@
+/* A daemon's log, on standard error. */
+#pragma once
+
+#include "libnode/base.h"
+
+/* Writes "12:30:05.123 cn2: TEXT" in one piece, so that daemons can share a terminal. */
+void daemon_log(unsigned id, const char *format, ...) PRINTF_LIKE(2);

@@ -1,0 +1,147 @@
+#include "libtransport/link.h"
+
+#include <stdlib.h>
+
+struct link {
+    struct stream stream;
+    struct link_handler handler;
+    struct event *readable;
+    struct event *writable;
+    bool delivering;
+    bool over;
+    uint64_t received_when_finished;
+};
+
+static void watch_output(struct link *link)
+{
+    if (stream_is_backed_up(&link->stream) && !link->over) {
+        event_add(link->writable, NULL);
+    }
+}
+
+static void on_writable(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd;
+    (void)what;
+    struct link *link = context;
+    stream_flush(&link->stream);
+    watch_output(link);
+}
+
+static void report_break(struct link *link, enum stream_result result, size_t claimed_bytes)
+{
+    struct error why = {"closed its link"};
+    if (result == STREAM_OVERSIZED) {
+        error_set(&why, "sent a packet of %zu bytes, over the limit of %zu", claimed_bytes,
+                  link->stream.limit_bytes);
+    }
+    link->delivering = false;
+    link->received_when_finished = link->stream.received_bytes;
+    link->handler.broken(link->handler.context, why.text);
+}
+
+static void deliver(struct link *link)
+{
+    while (link->delivering) {
+        struct packet packet = {0};
+        enum stream_result result = stream_take(&link->stream, &packet);
+        if (result == STREAM_NOTHING) {
+            return;
+        }
+        if (result == STREAM_PACKET) {
+            link->handler.packet(link->handler.context, &packet);
+        } else {
+            report_break(link, result, packet.size);
+        }
+    }
+}
+
+/* A peer may finish the packet that it was sending. One that talks on and on is not waited for. */
+static void discard(struct link *link)
+{
+    stream_discard_input(&link->stream);
+    if (link->stream.at_end ||
+        link->stream.received_bytes - link->received_when_finished > MAX_PACKET_BYTES) {
+        link->over = true;
+        event_del(link->readable);
+        event_del(link->writable);
+    }
+}
+
+/* One read in each turn, so that a busy link cannot keep the others waiting. */
+static void on_readable(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd;
+    (void)what;
+    struct link *link = context;
+    stream_fill(&link->stream);
+    deliver(link);
+    if (!link->delivering) {
+        discard(link);
+    }
+}
+
+struct link *link_create(struct loop *loop, struct stream stream, struct link_handler handler)
+{
+    struct link *link = mem_alloc(1, sizeof *link);
+    *link = (struct link){
+        .stream = stream,
+        .handler = handler,
+        .readable = event_new(loop->base, stream.fd, EV_READ | EV_PERSIST, on_readable, link),
+        .writable = event_new(loop->base, stream.fd, EV_WRITE, on_writable, link),
+        .delivering = true,
+    };
+    ASSERT(link->readable != NULL && link->writable != NULL);
+    event_add(link->readable, NULL);
+    if (stream.taken < stream.in.size) {
+        event_active(link->readable, EV_READ, 0);
+    }
+    watch_output(link);
+    return link;
+}
+
+void link_destroy(struct link *link)
+{
+    event_free(link->readable);
+    event_free(link->writable);
+    stream_close(&link->stream);
+    free(link);
+}
+
+void link_set_limit(struct link *link, size_t limit_bytes)
+{
+    link->stream.limit_bytes = limit_bytes;
+}
+
+bool link_send(struct link *link, enum packet_kind kind, const struct buffer *body)
+{
+    if (body->size > MAX_PACKET_BYTES) {
+        return false;
+    }
+    stream_send(&link->stream, kind, body);
+    watch_output(link);
+    return true;
+}
+
+void link_finish(struct link *link, enum packet_kind kind, const struct buffer *body)
+{
+    link->delivering = false;
+    link->received_when_finished = link->stream.received_bytes;
+    stream_make_way(&link->stream);
+    link_send(link, kind, body);
+}
+
+bool link_is_backed_up(const struct link *link)
+{
+    return stream_is_backed_up(&link->stream);
+}
+
+bool link_is_over(const struct link *link)
+{
+    return link->over;
+}
+
+uint64_t link_received_bytes(const struct link *link)
+{
+    return link->stream.received_bytes;
+}

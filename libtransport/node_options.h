@@ -1,0 +1,18 @@
+/* The command line of cn_daemon and mn_daemon. */
+#pragma once
+
+#include "libtransport/address.h"
+#include "libtransport/node_daemon.h"
+
+struct node_options {
+    bool help; /* with either of these two, nothing else was looked at */
+    bool version;
+    struct address address;
+    unsigned id;
+    const char *out; /* NULL leaves it to the switch; points into argv */
+    uint64_t wait_ns;
+};
+
+bool node_options_parse(struct node_options *options, const struct node_program *program, int argc,
+                        char **argv, struct error *error);
+void node_options_print_help(const struct node_program *program);

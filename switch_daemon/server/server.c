@@ -1,0 +1,250 @@
+#include "switch_daemon/server/server.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "libtransport/daemon_log.h"
+#include "libtransport/folder.h"
+#include "libtransport/socket.h"
+#include "proto/frame_codec.h"
+#include "switch_daemon/server/observers.h"
+#include "switch_daemon/server/peers.h"
+#include "switch_daemon/server/watchdog.h"
+
+#define FAREWELL_NS (2 * NS_PER_S)
+
+enum {
+    REAL_DIGITS = 15,
+    MAX_EVENTS = 8,
+};
+
+/* What the loop has flagged since the last look, and the events that do so. */
+struct alarms {
+    bool knock;
+    bool tick;
+    bool duration;
+    bool signal;
+    struct event *events[MAX_EVENTS];
+    size_t event_count;
+};
+
+static void keep(struct alarms *alarms, struct event *event)
+{
+    ASSERT(alarms->event_count < MAX_EVENTS);
+    alarms->events[alarms->event_count++] = event;
+}
+
+static void send_frame(void *context, unsigned id, const struct frame *down)
+{
+    struct server *server = context;
+    if (server->nodes[id] == NULL) {
+        return;
+    }
+    frame_encode(&server->arena, down, &server->body);
+    if (!link_send(server->nodes[id]->link, PACKET_FRAME, &server->body)) {
+        struct error why;
+        error_set(&why, "a frame of %zu bytes for %s is over the limit of %d", server->body.size,
+                  node_name(id).text, MAX_PACKET_BYTES);
+        switch_abort(server->sw, why.text);
+    }
+}
+
+/* Whoever starts processes is an observer, and sees in the status that one is expected. */
+static void summon(void *context, unsigned cn)
+{
+    (void)cn;
+    struct server *server = context;
+    server->status_due = true;
+}
+
+static void on_output(void *context, const uint8_t *bytes, size_t size)
+{
+    struct server *server = context;
+    if ((fwrite(bytes, 1, size, stdout) != size || fflush(stdout) != 0) && errno != EPIPE) {
+        struct error why;
+        error_set(&why, "cannot write the workload's output: %s", strerror(errno));
+        switch_abort(server->sw, why.text);
+    }
+}
+
+static void on_event(void *context, const char *text)
+{
+    struct server *server = context;
+    daemon_log(SWITCH_ID, "%s", text);
+    server->status_due = true;
+}
+
+static double read_wall_clock(void *context)
+{
+    (void)context;
+    return (double)host_now_ns() / (double)NS_PER_S;
+}
+
+static void accept_links(struct server *server, int listener)
+{
+    for (unsigned left = MAX_PEERS; left > 0; left--) {
+        struct error error;
+        int fd = socket_accept(listener, &error);
+        if (fd < 0) {
+            if (errno != EAGAIN) {
+                daemon_log(SWITCH_ID, "%s", error.text);
+            }
+            return;
+        }
+        peers_add(server, fd);
+    }
+}
+
+static void answer_alarms(struct server *server, struct alarms *alarms, int listener)
+{
+    peers_sweep(server);
+    if (loop_take_flag(&alarms->knock)) {
+        accept_links(server, listener);
+    }
+    if (loop_take_flag(&alarms->tick)) {
+        watchdog_tick(server);
+    }
+    if (loop_take_flag(&alarms->duration)) {
+        switch_stop(server->sw);
+    }
+    if (alarms->signal) {
+        switch_abort(server->sw, "the switch was told by a signal to stop");
+    }
+}
+
+/* The model's clock stands at 0 until the timed part starts. */
+static void serve(struct server *server, struct alarms *alarms, int listener)
+{
+    const struct config *config = server->config;
+    struct model_clock clock;
+    bool started = false;
+    while (switch_phase(server->sw) != PHASE_ENDED) {
+        uint64_t now_ns = host_now_ns();
+        if (!started) {
+            clock = model_clock_start(config->clock.dilation, now_ns);
+        }
+        uint64_t next_ps = switch_advance(server->sw, model_clock_read_ps(&clock, now_ns));
+        if (switch_phase(server->sw) == PHASE_ENDED) {
+            return;
+        }
+        if (!started && switch_phase(server->sw) >= PHASE_RUNNING) {
+            started = server->status_due = true;
+            if (config->run.duration_ps != 0) {
+                keep(alarms, loop_flag_after(&server->loop, config->run.duration_ps / PS_PER_NS,
+                                             &alarms->duration));
+            }
+        }
+        observers_update(server);
+        loop_turn(&server->loop, next_ps == NEVER
+                                     ? WAIT_FOREVER
+                                     : model_clock_wait_ns(&clock, host_now_ns(), next_ps));
+        answer_alarms(server, alarms, listener);
+    }
+}
+
+static void serve_with_alarms(struct server *server, int listener)
+{
+    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
+    struct loop *loop = &server->loop;
+    struct alarms alarms = {0};
+    keep(&alarms, loop_flag_on_input(loop, listener, &alarms.knock));
+    keep(&alarms, loop_flag_every(loop, watchdog_period_ns(server->config), &alarms.tick));
+    keep(&alarms, loop_flag_every(loop, STATUS_PERIOD_NS, &server->status_due));
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
+        keep(&alarms, loop_flag_on_signal(loop, SIGNALS[i], &alarms.signal));
+    }
+    serve(server, &alarms, listener);
+    /* From here on a signal could only cost the result, and the end is near. */
+    sigset_t held;
+    sigemptyset(&held);
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
+        sigaddset(&held, SIGNALS[i]);
+    }
+    sigprocmask(SIG_BLOCK, &held, NULL);
+    for (size_t i = 0; i < alarms.event_count; i++) {
+        event_free(alarms.events[i]);
+    }
+}
+
+/* Closing a link that has unread input can reset it, so the nodes get to close first. */
+static void say_goodbye(struct server *server, const json_t *result)
+{
+    bool waited_for[MAX_PEERS] = {false};
+    observers_finish(server, result);
+    for (size_t i = 0; i < server->peer_count; i++) {
+        waited_for[i] = server->peers[i]->role == ROLE_NODE;
+        if (waited_for[i]) {
+            peer_finish(server->peers[i], PACKET_GOODBYE,
+                        json_string_value(json_object_get(result, "verdict")));
+        }
+    }
+    uint64_t end_ns = host_now_ns() + FAREWELL_NS;
+    for (size_t i = 0; i < server->peer_count; i++) {
+        const struct peer *peer = server->peers[i];
+        for (uint64_t now_ns;
+             (now_ns = host_now_ns()) < end_ns && !link_is_over(peer->link) &&
+             (waited_for[i] || (peer->role == ROLE_OBSERVER && link_is_backed_up(peer->link)));) {
+            loop_turn(&server->loop, end_ns - now_ns);
+        }
+    }
+}
+
+static json_t *conclude(struct server *server, struct error *error)
+{
+    json_t *result = switch_status(server->sw);
+    char *text = json_dumps(result, JSON_INDENT(2) | JSON_REAL_PRECISION(REAL_DIGITS));
+    ASSERT(text != NULL);
+    bool saved = folder_publish(server->spec->dir, "result.json", text, error);
+    free(text);
+    say_goodbye(server, result);
+    if (!saved) {
+        json_decref(result);
+    }
+    return saved ? result : NULL;
+}
+
+static json_t *listen_and_serve(struct server *server, struct error *error)
+{
+    struct address address = server->spec->address;
+    int listener = socket_listen(&address, error);
+    if (listener < 0) {
+        return NULL;
+    }
+    bool published =
+        folder_publish(server->spec->dir, "address", address_format(&address).text, error);
+    if (published) {
+        daemon_log(SWITCH_ID, "listening on %s%s", address_format(&address).text,
+                   socket_is_local(listener) ? "" : "; any host that reaches it can join");
+        serve_with_alarms(server, listener);
+    }
+    json_t *result = published ? conclude(server, error) : NULL;
+    socket_stop_listening(listener, &address);
+    return result;
+}
+
+json_t *server_run(const struct server_spec *spec, struct error *error)
+{
+    struct server *server = mem_alloc(1, sizeof *server);
+    struct welcome welcome = {*spec->config, *spec->properties, .dir = (char *)spec->dir};
+    server->spec = spec;
+    server->config = spec->config;
+    server->welcome = &welcome;
+    server->sw = switch_create(
+        spec->config, (struct switch_links){server, send_frame, summon},
+        (struct switch_listener){
+            .context = server, .output = on_output, .event = on_event, .wall_s = read_wall_clock});
+    json_t *result = NULL;
+    if ((spec->replay == NULL || switch_replay(server->sw, spec->replay, error)) &&
+        loop_open(&server->loop, spec->config->clock.mode == CLOCK_MODE_WALL, error)) {
+        result = listen_and_serve(server, error);
+    }
+    peers_free(server);
+    loop_close(&server->loop);
+    switch_destroy(server->sw);
+    arena_free(&server->arena);
+    buffer_free(&server->body);
+    free(server);
+    return result;
+}
