@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "libnode/config/properties.h"
+#include "libnode/config/suggest.h"
 #include "libnode/config/units.h"
 
 static const struct property *find(const struct recxl_plan *plan, const char *key)
@@ -222,14 +223,16 @@ static bool is_listed(const char *const *patterns, const char *key)
 
 static void warn_unknown(struct recxl_params *params, const char *workload, const char *key)
 {
+    struct suggestion meant = {.typed = key};
     for (size_t i = 0; i < params->asked_count; i++) {
-        if (strcasecmp(params->asked[i], key) == 0) {
-            recxl_param_warn(params, key, "unknown to %s and ignored; did you mean %s?", workload,
-                             params->asked[i]);
-            return;
-        }
+        suggestion_offer(&meant, params->asked[i]);
     }
-    recxl_param_warn(params, key, "unknown to %s and ignored", workload);
+    if (meant.best == NULL) {
+        recxl_param_warn(params, key, "unknown to %s and ignored", workload);
+    } else {
+        recxl_param_warn(params, key, "unknown to %s and ignored; did you mean %s?", workload,
+                         meant.best);
+    }
 }
 
 void recxl_params_warn_unknown(struct recxl_params *params, const char *workload,

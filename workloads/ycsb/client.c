@@ -31,10 +31,11 @@ static enum operation draw_operation(struct client *client)
     return chosen;
 }
 
-static uint64_t draw_key(struct client *client)
+static uint64_t draw_key(struct client *client, bool loaded_only)
 {
-    uint64_t keys = requests_follow_inserts(&client->requests) ? table_keys(&client->table)
-                                                               : client->settings->table.loaded;
+    uint64_t keys = loaded_only || !requests_follow_inserts(&client->requests)
+                        ? client->settings->table.loaded
+                        : table_keys(&client->table);
     return requests_draw(&client->requests, &client->rng, keys);
 }
 
@@ -104,14 +105,15 @@ static enum table_status perform(struct client *client, enum operation operation
 /*
  * YCSB asks only for keys whose insert has been acknowledged. A shared mark for that would stop at
  * the first key of a dead thread, so a key that turns out not to be there is drawn again instead.
+ * The last draw is among the loaded keys, which are always there.
  */
 static void run_operation(struct client *client, enum operation operation)
 {
     for (unsigned draws = 1;; draws++) {
-        uint64_t key = operation == OP_INSERT ? 0 : draw_key(client);
+        uint64_t key = operation == OP_INSERT ? 0 : draw_key(client, draws == MAX_KEY_DRAWS);
         uint64_t start_ps = recxl_now_ps(client->worker);
         enum table_status status = perform(client, operation, key);
-        if (status != TABLE_NOT_FOUND || draws == MAX_KEY_DRAWS) {
+        if (status != TABLE_NOT_FOUND) {
             measure(client, operation, status, start_ps);
             return;
         }

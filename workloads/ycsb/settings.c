@@ -91,6 +91,10 @@ static uint64_t read_run_length(struct ycsb_settings *settings, struct recxl_par
     if (plan->ops == 0 && !plan->until_stopped && limit_s == 0) {
         recxl_param_fail(params, "operationcount",
                          "0 means no limit, which needs --ops, --duration or maxexecutiontime");
+    } else if (plan->ops == 0 && !plan->until_stopped) {
+        recxl_param_warn(params, "maxexecutiontime",
+                         "this is the run's only limit, and a second of model time can take hours; "
+                         "--duration limits wall time");
     }
     settings->ops = recxl_plan_ops(plan, UINT64_MAX);
     return settings->ops > MAX_COUNT ? UINT64_MAX : settings->ops * plan->workers;
