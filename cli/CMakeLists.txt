@@ -2,8 +2,11 @@ add_subdirectory(checker)
 add_library(inproc STATIC inproc.c)
 target_link_libraries(inproc PUBLIC cn mn switch)
 add_subdirectory(launcher)
+add_library(memory_run STATIC memory_run.c)
+target_link_libraries(memory_run PUBLIC launcher)
+add_subdirectory(torture)
 
 add_executable(recxl main.c arguments.c command_check.c command_config.c command_run.c
-               command_status.c narrator.c node_table.c replay.c summary.c terminal.c)
-target_link_libraries(recxl PRIVATE launcher)
+               command_status.c command_torture.c narrator.c node_table.c replay.c summary.c terminal.c)
+target_link_libraries(recxl PRIVATE launcher torture)
 add_dependencies(recxl cn_daemon mn_daemon switch_daemon)

@@ -186,3 +186,8 @@ enum line_state cn_line_state(const struct node *node, uint32_t line)
     const struct copy *copy = copy_find(&((const struct cn *)node)->copies, line);
     return copy != NULL ? copy->state : STATE_I;
 }
+
+enum recovery_step cn_recovery_step(const struct node *node)
+{
+    return ((const struct cn *)node)->recovery.step;
+}

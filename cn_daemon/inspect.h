@@ -12,3 +12,4 @@ struct cn_coverage {
 
 const struct cn_coverage *cn_coverage(const struct node *node);
 enum line_state cn_line_state(const struct node *node, uint32_t line);
+enum recovery_step cn_recovery_step(const struct node *node);

@@ -82,6 +82,9 @@ static void doom(struct sw *sw, unsigned index, uint64_t time_ps)
         member->doomed = true;
         member->cut_ps = time_ps;
         snprintf(member->fate, sizeof member->fate, "was killed (%s)", buffer_text(&name));
+        if (sw->listener.scheduled_kill != NULL) {
+            sw->listener.scheduled_kill(sw->listener.context, kill);
+        }
     }
     buffer_free(&name);
 }

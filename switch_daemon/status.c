@@ -204,8 +204,6 @@ static void add_totals(json_t *status, const struct sw *sw)
 
 static void add_verdict(json_t *status, const struct sw *sw)
 {
-    static const char *const PHASES[] = {"joining",   "setup",     "running",   "finishing",
-                                         "finishing", "finishing", "finishing", "ended"};
     static const char *const VERDICTS[] = {"unchecked", "stuck", "violation", "failed",
                                            "unrecoverable"};
     const struct run *run = &sw->run;
@@ -213,7 +211,8 @@ static void add_verdict(json_t *status, const struct sw *sw)
     for (size_t i = 0; i < min_u64(run->unvouched_count, KEPT_UNVOUCHED); i++) {
         json_array_append_new(addresses, json_count(line_address(run->unvouched[i])));
     }
-    set(status, "phase", json_string(PHASES[run->phase]));
+    bool winds_down = run->phase > PHASE_FINISHING && run->phase < PHASE_ENDED;
+    set(status, "phase", json_string(phase_name(winds_down ? PHASE_FINISHING : run->phase)));
     set(status, "verdict",
         run->phase == PHASE_ENDED ? json_string(VERDICTS[run->outcome]) : json_null());
     set(status, "reasons", lines_to_json(&sw->events.reasons));

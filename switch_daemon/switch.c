@@ -175,3 +175,10 @@ enum phase switch_phase(const struct sw *sw)
 {
     return sw->run.phase;
 }
+
+const char *phase_name(enum phase phase)
+{
+    static const char *const NAMES[] = {"joining", "setup",    "running", "finishing",
+                                        "halting", "cleaning", "sealing", "ended"};
+    return NAMES[phase];
+}

@@ -31,6 +31,8 @@ struct switch_listener {
     void (*event)(void *context, const char *text);
     /* A message is being delivered; msg->time_ps is its arrival. */
     void (*trace)(void *context, const struct msg *msg, uint64_t sent_ps);
+    /* A kill of the schedule has found its CN. */
+    void (*scheduled_kill)(void *context, const struct fault *kill);
     /* Seconds on a real clock. Only reported; nothing in the run depends on it. */
     double (*wall_s)(void *context);
 };
@@ -84,6 +86,7 @@ bool switch_awaits(const struct sw *sw, unsigned id);
 /* Whether the run waits for a process to join as this node, which switch.join_timeout limits. */
 bool switch_expects(const struct sw *sw, unsigned id);
 enum phase switch_phase(const struct sw *sw);
+const char *phase_name(enum phase phase);
 
 /* A new object that describes the run so far; docs/results.md lists its keys. */
 json_t *switch_status(const struct sw *sw);

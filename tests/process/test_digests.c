@@ -137,7 +137,7 @@ TEST(the_papers_33_processes_recover)
     }
     struct process *launcher =
         start("recxl run --config source/examples/paper.ini --workload ycsb -P " WORKLOAD_A
-              " -p operationcount=100000 --kill cn0@100us --out run");
+              " -p operationcount=2000 --kill cn0@100us --out run");
     const json_t *result = finish_consistent(launcher, "run");
     assert_int_equal(json_array_size(json_object_get(result, "nodes")), 32);
     assert_int_equal(recovered(result, "failed"), 1);

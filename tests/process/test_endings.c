@@ -62,9 +62,14 @@ TEST(a_switch_that_never_listens_is_reported)
     finish_failed(start("./recxl run --workload ledger --out run"), "exited with status 7");
 }
 
-TEST(the_death_of_every_cn_fails_the_run)
+TEST(the_death_of_every_cn_names_the_lines_that_it_cost)
 {
-    finish_failed(start("recxl run --workload ledger --cns 1 --kill cn0@5us --out run"), "CN");
+    expect(EXIT_CHECK_FAILED, "recxl run --workload ledger --cns 1 --kill cn0@5us --out run");
+    const json_t *result = result_in("run");
+    assert_string_equal(result_text(result, "verdict"), "unrecoverable");
+    assert_contains(list_of(result, "reasons"), "every CN has died");
+    assert_contains(list_of(result, "reasons"), "nobody can vouch for them: 0x");
+    assert_int_equal(result_count(result, "lost_stores"), 0);
 }
 
 /* A terminal sends Ctrl-C to the whole process group. */
@@ -117,7 +122,7 @@ int main(void)
         PROCESS_TEST(dead_mn_wall),
         PROCESS_TEST(a_dead_switch_leaves_its_last_status_as_the_result),
         PROCESS_TEST(a_switch_that_never_listens_is_reported),
-        PROCESS_TEST(the_death_of_every_cn_fails_the_run),
+        PROCESS_TEST(the_death_of_every_cn_names_the_lines_that_it_cost),
         PROCESS_TEST(ctrl_c_leaves_a_result_and_no_process),
         PROCESS_TEST(sigterm_ends_a_run_whose_switch_is_stopped),
         PROCESS_TEST(ctrl_c_ends_the_inproc_engine),

@@ -70,7 +70,7 @@ TEST(a_terminal_gets_a_progress_line_that_is_erased)
     };
     for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
         const char *shown = run_on_a_terminal(COMMANDS[i]);
-        assert_contains(shown, "\r\033[Kjoining: ");
+        assert_contains(shown, i == 0 ? "\r\033[Kjoining: " : "\r\033[Ksetup: ");
         assert_contains(shown, "\r\033[K\r\nverdict");
     }
 }
