@@ -3,6 +3,7 @@ project(ReCXL VERSION 0.1.0 LANGUAGES C)
 
 option(RECXL_WERROR "Treat warnings as errors" OFF)
 option(RECXL_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(RECXL_FUZZ "Build fuzz/ with libFuzzer and the sanitizers; needs clang" OFF)
 include(CTest)
 include(cmake/Flags.cmake)
 include(cmake/Dependencies.cmake)
@@ -13,4 +14,5 @@ foreach(part libnode libreplog libworker workloads proto libtransport
 endforeach()
 if(BUILD_TESTING)
     add_subdirectory(tests)
+    add_subdirectory(fuzz)
 endif()

@@ -15,7 +15,10 @@ add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototy
 if(RECXL_WERROR)
     add_compile_options(-Werror)
 endif()
-if(RECXL_SANITIZE)
+if(RECXL_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+if(RECXL_SANITIZE OR RECXL_FUZZ)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)
     add_link_options(-fsanitize=address,undefined)
