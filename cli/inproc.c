@@ -40,7 +40,11 @@ static void step_node(void *context, unsigned id, const struct frame *down)
         return;
     }
     struct error error;
-    node->step(node, down, switch_uplink(inproc->sw, id));
+    struct frame *up = switch_uplink(inproc->sw, id);
+    node->step(node, down, up);
+    if (inproc->spec.uplink != NULL) {
+        inproc->spec.uplink(inproc->spec.listener.context, up);
+    }
     /* Here the sender is our own code, so this is a bug, and must not pass for a crash. */
     if (!switch_receive(inproc->sw, id, &error)) {
         error_prefix(&error, "protocol error: %s sent ", node_name(id).text);

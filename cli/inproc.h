@@ -21,7 +21,9 @@ struct inproc_spec {
                                     struct error *error);
     void *journal_context;
 
-    /* If not NULL, sees each life of a CN as it ends, with the listener's context. */
+    /* If not NULL, sees each frame on its way up, and may make its messages leave later. */
+    void (*uplink)(void *context, struct frame *up);
+    /* If not NULL, sees each life of a CN as it ends. Both get the listener's context. */
     void (*cn_ends)(void *context, const struct node *node);
 };
 

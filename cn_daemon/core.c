@@ -64,7 +64,8 @@ static uint64_t due_ps(const struct recxl_worker *core)
 uint64_t cores_next_ps(const struct cn *cn)
 {
     uint64_t next_ps = NEVER;
-    for (unsigned i = 0; i < cn->core_count && !cn->recovery.paused && !cn->halted; i++) {
+    bool stands_still = (cn->recovery.paused && SAFEGUARD(PAUSE)) || cn->halted;
+    for (unsigned i = 0; i < cn->core_count && !stands_still; i++) {
         next_ps = min_u64(next_ps, due_ps(&cn->cores[i]));
     }
     return next_ps;

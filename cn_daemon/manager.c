@@ -60,7 +60,7 @@ void manager_start(struct manager *manager, const struct msg *msi,
 void manager_take_answer(struct manager *manager, const struct msg *answer)
 {
     const struct round *round = &ROUNDS[manager->round];
-    if (answer->epoch < manager->view.epoch) {
+    if (answer->epoch < manager->view.epoch && SAFEGUARD(RECOVERY_EPOCH)) {
         return;
     }
     if (answer->type != round->answer ||

@@ -45,7 +45,7 @@ static void save_log(struct cn *cn)
 {
     cn->recovery.step = RECOVERY_SAVING;
     unit_save(&cn->unit);
-    if (config_replicates(cn->config)) {
+    if (config_replicates(cn->config) && SAFEGUARD(WRITE_BACK)) {
         clean_unprotected_lines(cn);
     }
 }
@@ -58,7 +58,7 @@ static void resume(struct cn *cn)
     recovery->paused = false;
     for (unsigned i = 0; i < cn->core_count; i++) {
         struct recxl_worker *core = &cn->cores[i];
-        if (config_replicates(cn->config)) {
+        if (config_replicates(cn->config) && SAFEGUARD(RESEND)) {
             store_buffer_resend(core);
         }
         /* What it waits for may have died. */

@@ -229,16 +229,29 @@ void store_buffer_drain(struct recxl_worker *core)
     drain_held(core, store);
 }
 
+/* The store that an acknowledgement would be taken for, if it named only the line. */
+static uint32_t oldest_unacknowledged(const struct store_buffer *buffer, const struct msg *ack)
+{
+    uint32_t place = buffer->head;
+    while (place != buffer->unsent &&
+           !(has_bit(store_buffer_at(buffer, place)->acks_due, ack->src) &&
+             store_buffer_at(buffer, place)->copy->line == ack->line)) {
+        place++;
+    }
+    return place;
+}
+
 bool store_buffer_ack(struct recxl_worker *core, const struct msg *ack)
 {
     struct store_buffer *buffer = &core->buffer;
-    struct store *store = store_buffer_at(buffer, ack->tag);
-    if (ack->tag - buffer->head >= buffer->unsent - buffer->head ||
+    uint32_t place = SAFEGUARD(SEQUENCE) ? ack->tag : oldest_unacknowledged(buffer, ack);
+    struct store *store = store_buffer_at(buffer, place);
+    if (place - buffer->head >= buffer->unsent - buffer->head ||
         !has_bit(store->acks_due, ack->src)) {
         return false;
     }
     store->acks_due &= ~bit(ack->src);
-    if (store->acks_due == 0 && ack->tag == buffer->head) {
+    if (store->acks_due == 0 && place == buffer->head) {
         store_buffer_wake(core);
     }
     return true;

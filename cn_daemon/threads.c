@@ -76,8 +76,11 @@ bool recxl_thread_died(const struct recxl_worker *worker, unsigned thread)
 {
     const struct recxl_plan *plan = &worker->cn->plan;
     const struct view *view = &worker->cn->threads.view;
-    if (thread == worker->thread || plan->workers == 0) {
-        return thread != worker->thread;
+    if (thread == worker->thread || !SAFEGUARD(DEAD_THREADS)) {
+        return false;
+    }
+    if (plan->workers == 0) {
+        return true;
     }
     unsigned cn = thread % plan->workers % plan->cns;
     unsigned generation = thread / plan->workers;

@@ -3,6 +3,7 @@
 
 #include "libnode/ids.h"
 #include "libnode/line.h"
+#include "libnode/safeguard.h"
 
 enum msg_type {
     /*

@@ -70,6 +70,11 @@ static size_t bytes_of(const struct waiting_repl *repl)
     return (size_t)entries_for(repl->commit.mask) * LOG_ENTRY_BYTES;
 }
 
+static bool fits_sram(const struct intake *intake, const struct waiting_repl *repl)
+{
+    return intake->sram_bytes + bytes_of(repl) <= intake->config->log.sram_bytes;
+}
+
 static void count_dram(struct intake *intake)
 {
     size_t bytes = intake->log->bytes + intake->spilled_bytes;
@@ -80,7 +85,7 @@ static void count_dram(struct intake *intake)
 /* Finds room for the REPL and returns how long the write takes. */
 static uint64_t store(struct intake *intake, struct waiting_repl *repl)
 {
-    if (intake->sram_bytes + bytes_of(repl) <= intake->config->log.sram_bytes) {
+    if (fits_sram(intake, repl)) {
         repl->state = IN_SRAM;
         intake->sram_bytes += bytes_of(repl);
         port_raise(intake->port, COUNTER_SRAM_PEAK_BYTES, intake->sram_bytes);
@@ -97,8 +102,10 @@ static uint64_t store(struct intake *intake, struct waiting_repl *repl)
 static bool admit(struct intake *intake, const struct seq_ring *ring, uint32_t seq,
                   struct waiting_repl *repl)
 {
-    size_t limit = seq == ring->oldest ? intake->config->log.dram_bytes : unreserved_bytes(intake);
-    if (used_bytes(intake) + bytes_of(repl) > limit) {
+    bool may_use_reserve = seq == ring->oldest || !SAFEGUARD(RESERVE);
+    size_t limit = may_use_reserve ? intake->config->log.dram_bytes : unreserved_bytes(intake);
+    if ((SAFEGUARD(PUSH_BACK) && used_bytes(intake) + bytes_of(repl) > limit) ||
+        (!SAFEGUARD(SPILL) && !fits_sram(intake, repl))) {
         return false;
     }
     intake->held_back--;
@@ -161,6 +168,22 @@ void intake_retry(struct intake *intake)
     }
 }
 
+void intake_merge_unvalidated(struct intake *intake, struct wanted *wanted, uint64_t cns)
+{
+    FOR_EACH_BIT (cn, cns) {
+        for (unsigned core = 0; core < intake->config->cluster.cores; core++) {
+            struct seq_ring *ring = &intake->sources[cn].repls[core];
+            struct waiting_repl *repl = seq_ring_at(ring, ring->oldest, sizeof *repl);
+            if (repl->state >= IN_SRAM && repl->commit.line == wanted->line) {
+                line_merge(wanted->data, repl->commit.data, repl->commit.mask);
+                wanted->mask |= repl->commit.mask;
+                wanted->version++;
+                wanted->commits++;
+            }
+        }
+    }
+}
+
 static bool validate(struct intake *intake, struct source *source, const struct stamped *val)
 {
     struct seq_ring *ring = &source->repls[val->core];
@@ -174,6 +197,9 @@ static bool validate(struct intake *intake, struct source *source, const struct 
     count_dram(intake);
     seq_ring_advance(ring, sizeof *repl);
     retry_core(intake, ring, 1);
+    if (!SAFEGUARD(SPILL)) {
+        intake_retry(intake); /* SRAM has room again */
+    }
     return true;
 }
 

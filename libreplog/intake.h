@@ -13,8 +13,8 @@
 #pragma once
 
 #include "libnode/port.h"
-#include "libreplog/dram_log.h"
 #include "libreplog/seq_ring.h"
+#include "libreplog/traversal.h"
 
 struct source {
     struct seq_ring stamped;          /* by timestamp */
@@ -46,3 +46,5 @@ void intake_stamped(struct intake *intake, const struct msg *msg);
 /* The DRAM log has shrunk: takes in the REPLs that now fit. */
 void intake_retry(struct intake *intake);
 bool intake_nearly_full(const struct intake *intake);
+/* Breaks rule 2, for the test that shows why it is needed. */
+void intake_merge_unvalidated(struct intake *intake, struct wanted *wanted, uint64_t cns);

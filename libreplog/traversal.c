@@ -28,13 +28,13 @@ struct wanted wanted_read(const struct msg *fetch, unsigned index)
 /* Later commits have been seen already, so this one only fills the bytes that they left. */
 static void merge_earlier(struct wanted *wanted, const struct commit *commit)
 {
-    if (commit->version <= wanted->after_version) {
-        return;
+    bool is_newer = commit->version > wanted->after_version;
+    if ((is_newer || !SAFEGUARD(VERSIONS)) && (wanted->mask == 0 || SAFEGUARD(MERGE))) {
+        line_merge(wanted->data, commit->data, commit->mask & ~wanted->mask);
+        wanted->mask |= commit->mask;
     }
-    line_merge(wanted->data, commit->data, commit->mask & ~wanted->mask);
-    wanted->mask |= commit->mask;
     wanted->version = max_u64(wanted->version, commit->version);
-    wanted->commits++;
+    wanted->commits += is_newer;
 }
 
 void traverse(struct dram_log *log, struct wanted *wanted, size_t count)

@@ -211,7 +211,9 @@ void directory_set_members(struct directory *directory, uint64_t members)
     directory->members = members;
     /* Marked for good, since the id may come back as a new CN while the request still waits. */
     for (size_t i = 0; i < directory->request_count; i++) {
-        directory->requests[i].orphaned |= !has_bit(members, directory->requests[i].cn);
+        struct request *request = &directory->requests[i];
+        request->orphaned =
+            (request->orphaned && SAFEGUARD(NEW_LIFE)) || !has_bit(members, request->cn);
     }
     for (size_t i = 0; i < directory->request_count; i++) {
         struct request *request = &directory->requests[i];
@@ -220,7 +222,8 @@ void directory_set_members(struct directory *directory, uint64_t members)
         }
         uint32_t line = request->line;
         struct line_info *info = memory_info(directory->memory, line);
-        if ((info->holders & ~members) == 0) {
+        if ((info->holders & ~members) == 0 || !SAFEGUARD(PARK)) {
+            info->holders &= members;
             request->snooped &= members;
             serve(directory, info, line);
         }

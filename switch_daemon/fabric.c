@@ -7,6 +7,8 @@ void fabric_init(struct fabric *fabric, const struct config *config)
     *fabric = (struct fabric){
         .latency_ps = config->fabric.rtt_ps / 2,
         .jitter_ps = config->fabric.jitter_ps,
+        .late_share = config->fabric.late_share,
+        .late_delay_ps = config->fabric.late_delay_ps,
     };
     for (unsigned words = 0; words < COUNT_OF(fabric->wire_ps); words++) {
         fabric->wire_ps[words] =
@@ -74,6 +76,9 @@ void fabric_depart(struct fabric *fabric, unsigned id, uint64_t before_ps)
         if (fabric->jitter_ps != 0) {
             event.time_ps += rng_below(&port->rng, fabric->jitter_ps + 1);
         }
+        if (fabric->late_share != 0 && rng_unit(&port->rng) < fabric->late_share) {
+            event.time_ps += rng_below(&port->rng, fabric->late_delay_ps + 1);
+        }
         if (flight->dst_life == receiver->life) {
             event_queue_push(&receiver->arriving, event);
         } else {
@@ -98,7 +103,7 @@ void fabric_arrive(struct fabric *fabric, unsigned id, struct msg *msg, uint64_t
 void fabric_reset_port(struct fabric *fabric, unsigned id)
 {
     struct fabric_port *port = &fabric->ports[id];
-    port->life++;
+    port->life += SAFEGUARD(NEW_LIFE);
     while (port->arriving.count > 0) {
         end_flight(fabric, event_item(event_queue_pop(&port->arriving)));
     }

@@ -28,6 +28,8 @@ struct fabric_port {
 struct fabric {
     uint64_t latency_ps;
     uint64_t jitter_ps;
+    double late_share;
+    uint64_t late_delay_ps;
     uint32_t wire_ps[LINE_WORDS + 3]; /* by size, in words */
     struct fabric_port ports[NODE_IDS];
     struct flight *flights;

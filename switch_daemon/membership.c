@@ -23,7 +23,7 @@ bool membership_has_room(const struct sw *sw, unsigned cn)
 unsigned membership_manager(const struct sw *sw)
 {
     unsigned manager = SWITCH_ID;
-    FOR_EACH_BIT (cn, sw->membership.view.members) {
+    FOR_EACH_BIT (cn, SAFEGUARD(NEW_MANAGER) ? sw->membership.view.members : bit(0)) {
         if (manager == SWITCH_ID ||
             sw->members[cn].since_epoch < sw->members[manager].since_epoch) {
             manager = cn;
@@ -106,7 +106,7 @@ void membership_bury(struct sw *sw)
 /* NEVER while some of its messages are still on their way. */
 static uint64_t detection_ps(const struct sw *sw, unsigned cn)
 {
-    bool drained = sw->fabric.ports[cn].in_flight == 0;
+    bool drained = sw->fabric.ports[cn].in_flight == 0 || !SAFEGUARD(DRAIN);
     return drained ? max_u64(sw->members[cn].detect_ps, sw->now_ps) : NEVER;
 }
 

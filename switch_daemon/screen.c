@@ -116,7 +116,7 @@ static bool times_fit(const struct sw *sw, const struct member *member)
 bool screen_frame(const struct sw *sw, const struct member *member, struct error *error)
 {
     const struct frame *up = &member->up;
-    if (!member->live || member->lost || !times_fit(sw, member)) {
+    if ((SAFEGUARD(FENCE) && (!member->live || member->lost)) || !times_fit(sw, member)) {
         return error_set(error, "a frame out of turn, or with impossible times");
     }
     for (size_t i = 0; i < up->msg_count; i++) {

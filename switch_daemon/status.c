@@ -164,7 +164,8 @@ static json_t *counters_to_json(const struct totals *totals, const char *group)
 static json_t *round_trip_to_json(const struct sw *sw, const struct totals *totals)
 {
     uint64_t count = totals->counters[COUNTER_ROUND_TRIPS];
-    double configured_ns = to_ns(sw->config->fabric.rtt_ps + sw->config->fabric.jitter_ps);
+    double configured_ns = to_ns(sw->config->fabric.rtt_ps + sw->config->fabric.jitter_ps) +
+                           sw->config->fabric.late_share * to_ns(sw->config->fabric.late_delay_ps);
     double measured_ns = count > 0 ? to_ns(totals->counters[COUNTER_ROUND_TRIP_PS] / count) : 0;
     return json_pack("{sf so sb}", "configured_ns", configured_ns, "measured_ns",
                      count > 0 ? json_real(measured_ns) : json_null(), "kept_up",

@@ -28,7 +28,7 @@ void switch_absorb(struct sw *sw, struct member *member)
     /* Nothing may arrive before its sender's horizon, or an effect could predate its cause. */
     uint64_t earliest_ps = up->horizon_ps - min_u64(up->horizon_ps, sw->fabric.latency_ps);
     uint64_t watched = is_cn(member->id) ? sw->schedule.watched_types : 0;
-    for (size_t i = 0; i < up->msg_count; i++) {
+    for (size_t i = 0; i < up->msg_count && (SAFEGUARD(WHOLE_FRAMES) || !member->doomed); i++) {
         struct msg *msg = &up->msgs[i];
         msg->time_ps = max_u64(msg->time_ps, earliest_ps);
         if (UNLIKELY(has_bit(watched, msg->type))) {

@@ -87,6 +87,13 @@ static void draw_fabric_and_logs(struct draw *draw)
     unsigned jitter_ns = PICK(draw, 0, 30, 200, 200, 1000, 1000, 3000);
     draw->span_ns = 30 * (300 + jitter_ns);
     set(draw, "fabric.jitter", jitter_ns, "ns");
+    if (chance(draw, 50)) {
+        /* A few messages outlast whole transactions, and whole steps of a recovery. */
+        unsigned percent = PICK(draw, 1, 2, 5);
+        buffer_printf(draw->words, " --set fabric.late_share=0.0%u", percent);
+        set(draw, "fabric.late_delay", draw->span_ns, "ns");
+        draw->span_ns += draw->span_ns * percent / 2;
+    }
     set(draw, "fabric.bandwidth", PICK(draw, 1, 160, 160, 160), "GB/s");
     set(draw, "memory.interleave", PICK(draw, 64, 256), "B");
     set(draw, "memory.dram_latency", PICK(draw, 0, 45, 45, 700), "ns");

@@ -1,7 +1,6 @@
 #include "cli/torture/trial.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "cli/memory_run.h"
 #include "cli/torture/judge.h"
@@ -9,7 +8,6 @@
 #include "workloads/workloads.h"
 
 enum {
-    MAX_WORDS = 512,
     MAX_STEPS = 2000000, /* far more windows than any scenario needs, unless it goes in circles */
 };
 
@@ -102,16 +100,9 @@ static void drive(struct trial *trial, const struct scenario *scenario)
     }
 }
 
-/* `words` is cut up, and must outlive the trial. */
-static bool start(struct trial *trial, char *words, struct error *error)
+static bool start(struct trial *trial, const char *words, struct error *error)
 {
-    char *argv[MAX_WORDS] = {"run"};
-    int argc = 1;
-    while (words != NULL) {
-        ASSERT(argc < MAX_WORDS);
-        argv[argc++] = strsep(&words, " ");
-    }
-    if (!options_parse(&trial->options, argc, argv, (const struct extra_option[]){{0}}, error)) {
+    if (!options_parse_words(&trial->options, words, error)) {
         return false;
     }
     const struct inproc_spec spec = {
@@ -128,9 +119,8 @@ bool trial_run(struct scenario *scenario, struct coverage *coverage, struct reco
                struct buffer *why)
 {
     struct trial trial = {.coverage = coverage, .record = record};
-    char *words = mem_strdup(buffer_text(&scenario->words));
     struct error error;
-    bool ok = start(&trial, words, &error);
+    bool ok = start(&trial, buffer_text(&scenario->words), &error);
     if (ok) {
         drive(&trial, scenario);
         json_t *result = memory_run_result(&trial.run);
@@ -141,7 +131,6 @@ bool trial_run(struct scenario *scenario, struct coverage *coverage, struct reco
         buffer_printf(why, "the scenario is refused: %s\n", error.text);
     }
     options_free(&trial.options);
-    free(words);
     coverage->schedules++;
     coverage->failures += !ok;
     return ok;

@@ -114,6 +114,8 @@ struct config {
         uint64_t rtt_ps;
         uint64_t bandwidth_bytes_per_s;
         uint64_t jitter_ps;
+        double late_share;
+        uint64_t late_delay_ps;
     } fabric;
     struct {
         uint64_t frequency_hz;

@@ -105,6 +105,10 @@ const struct key KEYS[] = {
      RANGE("1MB/s", "1000TB/s"), .meaning = "Bandwidth of each port, in each direction"},
     {KEY("fabric.jitter", KEY_TIME, fabric.jitter_ps, "0ns"), RANGE("0ns", "1ms"),
      .meaning = "Each message takes a seeded extra delay, uniform from 0 to this"},
+    {KEY("fabric.late_share", KEY_REAL, fabric.late_share, "0"), RANGE("0", "1"),
+     .meaning = "Share of the messages that are held up besides, as by a link retry"},
+    {KEY("fabric.late_delay", KEY_TIME, fabric.late_delay_ps, "2us"), RANGE("0ns", "1ms"),
+     .meaning = "How long those are held up, uniform from 0 to this"},
 
     {KEY("log.frequency", KEY_FREQUENCY, log.frequency_hz, "500MHz"), RANGE("1MHz", "1THz"),
      .meaning = "Clock of the Logging Unit"},

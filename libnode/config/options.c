@@ -302,6 +302,23 @@ bool options_parse(struct options *options, int argc, char **argv,
     return ok;
 }
 
+bool options_parse_words(struct options *options, const char *words, struct error *error)
+{
+    char *text = mem_strdup(words);
+    char **argv = mem_alloc(strlen(words) + 2, sizeof *argv);
+    int argc = 1;
+    for (char *rest = text; rest != NULL;) {
+        argv[argc++] = strsep(&rest, " ");
+    }
+    bool ok = options_parse(options, argc, argv, (const struct extra_option[]){{0}}, error) &&
+              (options->operand_count == 0 ||
+               error_set(error, "unexpected '%.60s'", options->operands[0]));
+    options->operand_count = 0;
+    free(argv);
+    free(text);
+    return ok;
+}
+
 void options_free(struct options *options)
 {
     properties_free(&options->properties);

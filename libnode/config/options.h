@@ -26,6 +26,8 @@ struct options {
  */
 bool options_parse(struct options *options, int argc, char **argv,
                    const struct extra_option *extras, struct error *error);
+/* The same, for options that single spaces separate. No operand is kept. */
+bool options_parse_words(struct options *options, const char *words, struct error *error);
 void options_free(struct options *options);
 
 /* The lines of --help for the shared options. */

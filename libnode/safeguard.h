@@ -1,0 +1,45 @@
+/*
+ * Marks the code that keeps a rule of docs/protocol.md. SAFEGUARD(NAME) is the constant `true`,
+ * except in tests/safeguards, which turns each rule off to show that some test then fails.
+ */
+#pragma once
+
+#include <stdbool.h>
+
+enum safeguard {
+    SAFEGUARD_NONE,
+    SAFEGUARD_VERSIONS,
+    SAFEGUARD_DRAIN,
+    SAFEGUARD_WHOLE_FRAMES,
+    SAFEGUARD_VALIDATED_ONLY,
+    SAFEGUARD_MERGE,
+    SAFEGUARD_SAVED_LOGS,
+    SAFEGUARD_BYTE_MASKS,
+    SAFEGUARD_SEQUENCE,
+    SAFEGUARD_SPILL,
+    SAFEGUARD_PUSH_BACK,
+    SAFEGUARD_RESERVE,
+    SAFEGUARD_EARLY_DUMP,
+    SAFEGUARD_DROP_ONE_PERIOD,
+    SAFEGUARD_AWAIT_RELEASE,
+    SAFEGUARD_PAUSE,
+    SAFEGUARD_FLUSH,
+    SAFEGUARD_PARK,
+    SAFEGUARD_PLACEMENT_EPOCH,
+    SAFEGUARD_RESEND,
+    SAFEGUARD_SAVE_LOG,
+    SAFEGUARD_WRITE_BACK,
+    SAFEGUARD_RECOVERY_EPOCH,
+    SAFEGUARD_NEW_MANAGER,
+    SAFEGUARD_FENCE,
+    SAFEGUARD_NEW_LIFE,
+    SAFEGUARD_DEAD_THREADS,
+    SAFEGUARDS
+};
+
+#ifdef RECXL_SAFEGUARD_SWITCHES
+extern enum safeguard safeguard_off;
+#define SAFEGUARD(name) (safeguard_off != SAFEGUARD_##name)
+#else
+#define SAFEGUARD(name) true
+#endif
