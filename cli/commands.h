@@ -7,6 +7,7 @@ int command_run(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_status(int argc, char **argv);
 int command_torture(int argc, char **argv);
+int command_litmus(int argc, char **argv);
 int command_config(int argc, char **argv);
 
 /* Prints the error, and returns EXIT_BAD_INPUT. */

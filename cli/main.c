@@ -16,6 +16,7 @@ static const struct command {
     {"status", command_status, "show the nodes of a running cluster, or a finished run's result"},
     {"check", command_check, "run the checker on a finished run"},
     {"config", command_config, "print every configuration key, as a commented INI file"},
+    {"litmus", command_litmus, "run herd's x86 litmus tests, with or without a crash"},
     {"torture", command_torture, "check the protocol against random crash schedules"},
 };
 

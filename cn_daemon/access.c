@@ -214,6 +214,22 @@ void recxl_compute(struct recxl_worker *worker, uint64_t instructions)
     spend(worker, instructions);
 }
 
+void recxl_sleep_until(struct recxl_worker *worker, uint64_t time_ps)
+{
+    worker->now_ps = max_u64(worker->now_ps, time_ps);
+    spend(worker, 0);
+}
+
+void recxl_hold_stores(struct recxl_worker *worker, unsigned keep, uint64_t until_ps)
+{
+    struct store_buffer *buffer = &worker->buffer;
+    while (store_buffer_count(buffer) > keep) {
+        core_block(worker, WAITS_FOR_ROOM);
+    }
+    buffer->free_ps = max_u64(buffer->free_ps, until_ps);
+    buffer->due_ps = max_u64(buffer->due_ps, until_ps);
+}
+
 static void await_commits(struct recxl_worker *core)
 {
     if (store_buffer_count(&core->buffer) > 0) {

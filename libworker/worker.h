@@ -39,6 +39,14 @@ void recxl_compute(struct recxl_worker *worker, uint64_t instructions);
 /* A store to private memory: it takes its turn in the store buffer and is not replicated. */
 void recxl_private_store(struct recxl_worker *worker);
 
+/* Does nothing until that model time. The store buffer goes on draining. */
+void recxl_sleep_until(struct recxl_worker *worker, uint64_t time_ps);
+/*
+ * For tests of the memory model: waits until the store buffer has at most `keep` entries, and then
+ * lets none leave before `until_ps`, as if the oldest were slow.
+ */
+void recxl_hold_stores(struct recxl_worker *worker, unsigned keep, uint64_t until_ps);
+
 /*
  * A spin loop that costs the host nothing. Loads the value (within one line) and, if it is still
  * `seen`, sleeps until the line may have changed or a recovery has ended. So call it in a loop.

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "workloads/ledger/ledger.h"
+#include "workloads/litmus/litmus.h"
 #include "workloads/random/random.h"
 #include "workloads/ycsb/ycsb.h"
 
@@ -16,5 +17,5 @@ const struct recxl_workload *workload_find(const char *name)
             return WORKLOADS[i];
         }
     }
-    return NULL;
+    return strcasecmp(LITMUS_WORKLOAD.name, name) == 0 ? &LITMUS_WORKLOAD : NULL;
 }
