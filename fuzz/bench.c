@@ -108,7 +108,7 @@ static void start_node(void *context, unsigned id)
 static void pass_time(struct bench *bench)
 {
     bench->now_ps += WALL_TURN_PS;
-    for (unsigned id = 0; id < bench->spec->config->cluster.cns; id++) {
+    for (unsigned id = 0; id < SWITCH_ID; id++) {
         if (bench->links[id].node != NULL && bench->links[id].next_ps <= bench->now_ps) {
             step(bench, id, (struct frame){0});
         }
