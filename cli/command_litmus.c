@@ -88,7 +88,9 @@ static void compare(struct session *session, const struct campaign *campaign,
         state_format(states, &states->items[i].state, &text);
         if (listed_test_has(listed, buffer_text(&text))) {
             seen++;
-        } else {
+        } else if (states->items[i].state.lost == 0 ||
+                   !listed_test_covers(listed, buffer_text(&text))) {
+            session->unlisted_states++;
             fprintf(stderr, "%s: FORBIDDEN, in %" PRIu64 " of the runs: %s\n", campaign->path,
                     states->items[i].runs, buffer_text(&text));
             note_status(session, EXIT_CHECK_FAILED);
@@ -102,7 +104,6 @@ static void compare(struct session *session, const struct campaign *campaign,
     session->compared_tests++;
     session->listed_states += listed->count;
     session->seen_states += seen;
-    session->unlisted_states += states->count - seen;
 }
 
 static void print_outcome(struct session *session, const struct campaign *campaign)

@@ -168,14 +168,15 @@ enum exit_status campaign_run(struct campaign *campaign, const struct litmus_req
                                min_u64((request->runs + 1) / 2, MAX_ORDERS), kills);
     }
     uint64_t batches = count_batches(request);
+    /* With one run a batch, every order has its turn before the variant changes. */
+    uint64_t batches_per_variant = kills ? 2 * max_u64(orders.count, 1) : 1;
     enum exit_status status = EXIT_OK;
     for (uint64_t index = 0; index < batches && status == EXIT_OK; index++) {
-        /* With one run a batch, taking turns would tie each order to one variant. */
         struct batch_of_runs batch = {
             .index = index,
             .first_run = request->runs * index / batches,
             .end_run = request->runs * (index + 1) / batches,
-            .variant = (kills ? mix64(index) : index) % CLUSTER_VARIANTS,
+            .variant = index / batches_per_variant % CLUSTER_VARIANTS,
         };
         status = run_batch(campaign, request, &orders, batch, error);
     }

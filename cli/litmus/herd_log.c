@@ -208,3 +208,25 @@ bool listed_test_has(const struct listed_test *listed, const char *state)
     free(key);
     return has;
 }
+
+/* Both are respelled, so their items are in the same order. */
+static bool has_items(const char *whole, const char *part)
+{
+    while (*whole != '\0' && *part != '\0') {
+        size_t length = strcspn(whole, ";") + 1;
+        part += strncmp(whole, part, length) == 0 ? length : 0;
+        whole += length;
+    }
+    return *part == '\0';
+}
+
+bool listed_test_covers(const struct listed_test *listed, const char *state)
+{
+    char *part = respell(state, true);
+    bool covers = false;
+    for (size_t i = 0; i < listed->count && !covers; i++) {
+        covers = has_items(listed->states[i], part);
+    }
+    free(part);
+    return covers;
+}

@@ -31,3 +31,5 @@ const struct listed_test *herd_log_find(struct herd_log *log, const struct state
                                         bool after_kill, struct error *error);
 /* `state` is as state_format spells it. */
 bool listed_test_has(const struct listed_test *listed, const char *state);
+/* For a state that has lost registers: whether some listed state agrees with all that is left. */
+bool listed_test_covers(const struct listed_test *listed, const char *state);

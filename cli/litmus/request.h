@@ -5,7 +5,7 @@
 
 enum {
     DEFAULT_RUNS = 1000,
-    DEFAULT_CRASH_RUNS = 200, /* each needs a cluster of its own */
+    DEFAULT_CRASH_RUNS = 400, /* each needs a cluster of its own */
     MAX_RUNS = 10000000,
 };
 

@@ -56,12 +56,16 @@ static void place_threads(const struct batch *batch, struct rng *rng, unsigned *
     }
 }
 
-/* One run in five packs the locations side by side, so that they share lines and stores merge. */
-static void place_locations(const struct batch *batch, struct rng *rng, recxl_addr start,
+/*
+ * One run in five packs the locations side by side, so that they share lines and stores merge. A
+ * line is lost or kept whole, so that would waste a run that is steered to a kill.
+ */
+static void place_locations(const struct batch *batch, unsigned run, struct rng *rng,
                             recxl_addr *addresses)
 {
     const struct litmus_test *test = batch->test;
-    bool packed = one_in(rng, 5);
+    bool packed = one_in(rng, 5) && (batch->orders[run] == 0 || batch->first_kill_ps == NEVER);
+    recxl_addr start = batch->base + run * batch_run_bytes(test);
     recxl_addr next = start;
     for (uint64_t i = 0; i < test->location_count; i++) {
         unsigned bytes = location_bytes(&test->locations[i]);
@@ -80,8 +84,7 @@ void batch_lay_out(const struct batch *batch, unsigned run, struct layout *layou
 {
     struct rng rng = rng_of(batch, run, STREAM_LAYOUT);
     place_threads(batch, &rng, layout->workers);
-    place_locations(batch, &rng, batch->base + run * batch_run_bytes(batch->test),
-                    layout->addresses);
+    place_locations(batch, run, &rng, layout->addresses);
 }
 
 /* Each location starts in no cache, clean in those of some threads, or dirty in that of one. */

@@ -3,9 +3,11 @@
 #include "libnode/rng.h"
 #include "workloads/litmus/execute.h"
 
+/* A step's pace is its weight in the draw for the next turn: 2, 4, 8 or 16, or one of these. */
 enum {
-    /* A thread's chance to go next is one of this many powers of two, so some run far ahead. */
-    PACES = 4
+    PACES = 4,
+    LAGGING_PACE = 1,
+    HURRYING_PACE = 64,
 };
 
 /* A thread's instructions that have no step yet, a bit each. */
@@ -14,7 +16,10 @@ struct backlog {
     uint64_t stores;
     uint64_t atomics;
     uint64_t fences;
-    uint64_t pace;
+    /* Its loads hurry and its stores lag, which the rarest outcomes need. */
+    bool lags;
+    unsigned next;
+    uint64_t pace; /* of `next`, or 0 if there is none */
 };
 
 static struct backlog backlog_of(const struct litmus_thread *thread)
@@ -45,21 +50,35 @@ unsigned order_length(const struct litmus_test *test)
     return count;
 }
 
-/* The oldest access, or half of the time a load that has only stores in its way. */
-static unsigned take_next(struct backlog *backlog, struct rng *rng)
+/* The oldest access, or at times a load that has only stores in its way. */
+static unsigned choose_next(const struct backlog *backlog, struct rng *rng)
 {
-    unsigned next = lowest_bit(accesses(backlog));
-    if (backlog->loads != 0) {
-        unsigned load = lowest_bit(backlog->loads);
-        uint64_t between = low_bits(load) & ~low_bits(next);
-        if (((backlog->fences | backlog->atomics) & between) == 0 && rng_below(rng, 2) == 0) {
-            next = load;
-        }
+    unsigned oldest = lowest_bit(accesses(backlog));
+    if (backlog->loads == 0) {
+        return oldest;
     }
+    unsigned load = lowest_bit(backlog->loads);
+    uint64_t between = low_bits(load) & ~low_bits(oldest);
+    bool may_pass = ((backlog->fences | backlog->atomics) & between) == 0;
+    return may_pass && (backlog->lags || rng_below(rng, 2) == 0) ? load : oldest;
+}
+
+static void take_next(struct backlog *backlog, struct rng *rng)
+{
+    if (accesses(backlog) == 0) {
+        backlog->pace = 0;
+        return;
+    }
+    unsigned next = choose_next(backlog, rng);
+    if (backlog->lags) {
+        backlog->pace = has_bit(backlog->loads, next) ? HURRYING_PACE : LAGGING_PACE;
+    } else {
+        backlog->pace = bit(1 + rng_below(rng, PACES));
+    }
+    backlog->next = next;
     backlog->loads &= ~bit(next);
     backlog->stores &= ~bit(next);
     backlog->atomics &= ~bit(next);
-    return next;
 }
 
 void order_draw(const struct litmus_test *test, uint64_t seed, struct order *order)
@@ -67,10 +86,12 @@ void order_draw(const struct litmus_test *test, uint64_t seed, struct order *ord
     struct rng rng = rng_seeded(seed, 0);
     struct backlog backlogs[LITMUS_MAX_THREADS] = {0};
     uint64_t total_pace = 0;
+    uint64_t laggard = rng_below(&rng, (uint64_t)2 * test->thread_count);
     for (unsigned thread = 0; thread < test->thread_count; thread++) {
         struct backlog *backlog = &backlogs[thread];
         *backlog = backlog_of(&test->threads[thread]);
-        backlog->pace = accesses(backlog) == 0 ? 0 : bit(rng_below(&rng, PACES));
+        backlog->lags = thread == laggard;
+        take_next(backlog, &rng);
         total_pace += backlog->pace;
     }
     for (order->count = 0; total_pace > 0; order->count++) {
@@ -79,9 +100,9 @@ void order_draw(const struct litmus_test *test, uint64_t seed, struct order *ord
             draw -= backlogs[thread].pace;
         }
         struct backlog *backlog = &backlogs[thread];
-        order->steps[order->count] = (struct step){thread, take_next(backlog, &rng)};
+        order->steps[order->count] = (struct step){thread, backlog->next};
         total_pace -= backlog->pace;
-        backlog->pace = accesses(backlog) == 0 ? 0 : bit(rng_below(&rng, PACES));
+        take_next(backlog, &rng);
         total_pace += backlog->pace;
     }
     order->before_kill = rng_below(&rng, order->count + 1);
