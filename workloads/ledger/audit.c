@@ -35,6 +35,11 @@ static struct receipt receipt_of(const struct recxl_worker *worker, unsigned thr
 static uint64_t count_transfers(struct audit *audit, unsigned thread, uint64_t acknowledged)
 {
     struct recxl_worker *worker = audit->worker;
+    if (acknowledged > audit->ledger->ops) {
+        recxl_check_failed(
+            worker, "ledger: thread %u acknowledged more transfers than it had to do", thread);
+        return 0;
+    }
     uint64_t completed = recxl_load(worker, progress_address(audit->ledger, thread), WORD_BYTES);
     uint64_t most = acknowledged + (recxl_thread_died(worker, thread) ? 1 : 0);
     if (completed >= acknowledged && completed <= most) {
