@@ -11,6 +11,6 @@ function(recxl_test name)
     set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 280)
 endfunction()
 
-foreach(part support unit config checker workloads protocol safeguards process transport)
+foreach(part support unit config checker workloads protocol safeguards process litmus transport)
     add_subdirectory(${part})
 endforeach()

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/launcher/interrupt.h"
 #include "cli/launcher/result.h"
 #include "cli/launcher/verdict.h"
 #include "cli/memory_run.h"
@@ -53,6 +54,16 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return remove(path);
 }
 
+/* A signal that came before the launcher listened for it should end the run all the same. */
+static void pass_on_signal(void *context, const int64_t *pids)
+{
+    (void)context;
+    (void)pids;
+    if (deferred_signal != 0) {
+        raise(deferred_signal);
+    }
+}
+
 static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
                                 struct error *error)
 {
@@ -65,7 +76,11 @@ static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
         return NULL;
     }
     spec.dir = dir;
-    json_t *result = cluster_run_quietly(&spec, output, error);
+    const struct cluster_listener listener = {output, .started = pass_on_signal, .output = capture};
+    json_t *result = cluster_run(&spec, &listener, error);
+    if (interrupt_signal() != 0) {
+        deferred_signal = interrupt_signal();
+    }
     if (result != NULL && deferred_signal == 0 &&
         verdict_exit_status(verdict_of(result)) == EXIT_CLUSTER_FAILED) {
         char *reason = mem_printf("the daemons' logs are in %s", dir);
