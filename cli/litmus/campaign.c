@@ -14,7 +14,7 @@
 #include "workloads/litmus/litmus.h"
 
 enum {
-    MAX_ORDERS = 20000
+    MAX_STATES = 20000
 };
 
 /* Runs `first_run` to `end_run` - 1, on one cluster. */
@@ -89,7 +89,9 @@ static bool take_states(struct campaign *campaign, const char *output, struct er
     while (*output != '\0') {
         output = take_state(campaign, output);
     }
-    return true;
+    return campaign->states.count <= MAX_STATES ||
+           error_set(error, "%s: more final states than the limit of %d; pass fewer --runs",
+                     campaign->path, MAX_STATES);
 }
 
 static void describe(const json_t *result, size_t most_reasons, struct error *error)
@@ -165,7 +167,7 @@ enum exit_status campaign_run(struct campaign *campaign, const struct litmus_req
     struct orders orders = {0};
     if (request->steer) {
         orders = orders_choose(campaign->test, request->options.config.run.seed,
-                               min_u64((request->runs + 1) / 2, MAX_ORDERS), kills);
+                               min_u64((request->runs + 1) / 2, MAX_STATES), kills);
     }
     uint64_t batches = count_batches(request);
     /* With one run a batch, every order has its turn before the variant changes. */

@@ -60,11 +60,11 @@ static int sift_arguments(struct litmus_request *request, int argc, char **argv)
     int count = 0;
     bool past_options = false;
     request->arguments = mem_alloc((size_t)argc + 1, sizeof *request->arguments);
-    for (int i = 0; i < argc; i++) {
+    for (int i = 0; argv[i] != NULL; i++) {
         past_options |= strcmp(argv[i], "--") == 0;
         const char *victim = past_options ? NULL : value_of(&argv[i], "--kill");
         if (victim != NULL && take_victim(request, victim)) {
-            i += victim == argv[i + 1];
+            i += strchr(argv[i], '=') == NULL;
         } else if (!past_options && is_bare_expected(&argv[i])) {
             request->compare = true;
         } else {

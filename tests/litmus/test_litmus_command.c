@@ -76,6 +76,7 @@ TEST(bad_usage_is_explained)
         {"--ops 5 " SB, "takes --runs"},
         {"--workload ledger " SB, "takes no --workload"},
         {"--cns 1 --cores 1 " SB, "the test has 2 threads"},
+        {"--set memory.size=4KiB " SB, "raise memory.size"},
         {"--kill P2 " SB, "the test's last thread is P1"},
         {"--kill P0 --cns 1 " SB, "no CN alive"},
         {"--kill cn7 --cns 4 " SB, "there is no cn7"},

@@ -1,13 +1,15 @@
 #include "workloads/litmus/litmus.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "libnode/config/properties.h"
+#include "libnode/config/units.h"
 #include "libnode/ids.h"
 #include "libnode/model_time.h"
-#include "libworker/heap.h"
+#include "libworker/params.h"
 #include "workloads/litmus/interpreter.h"
 
 #define MAX_STEP_PS PS_PER_S
@@ -40,6 +42,18 @@ static void read_orders(struct batch *batch, struct recxl_params *params)
     } while (*rest != '\0');
 }
 
+static bool reserve_heap(struct batch *batch, struct recxl_plan *plan)
+{
+    batch->base = plan->heap_end;
+    plan->heap_end += batch->runs * batch_run_bytes(batch->test);
+    if (plan->heap_end > plan->heap_limit) {
+        snprintf(plan->error, sizeof plan->error,
+                 "a batch of runs needs %s of CXL memory; raise memory.size",
+                 human_bytes(plan->heap_end).text);
+    }
+    return plan->heap_end <= plan->heap_limit;
+}
+
 static void destroy(void *state)
 {
     struct batch *batch = state;
@@ -61,11 +75,7 @@ static void *prepare(struct recxl_plan *plan)
     batch->step_ps = recxl_param_count(&params, "step", 2 * PS_PER_US, 1, MAX_STEP_PS);
     batch->first_kill_ps = recxl_param_count(&params, "first_kill", NEVER, 0, NEVER / 2);
     batch->last_kill_ps = recxl_param_count(&params, "last_kill", 0, 0, NEVER / 2);
-    if (recxl_params_ok(&params)) {
-        batch->base =
-            recxl_heap_alloc(&params, "orders", batch->runs, batch_run_bytes(batch->test));
-    }
-    if (!recxl_params_ok(&params)) {
+    if (batch->test == NULL || !recxl_params_ok(&params) || !reserve_heap(batch, plan)) {
         destroy(batch);
         return NULL;
     }
