@@ -13,19 +13,25 @@ struct lie {
     const char *why;
 };
 
+static void assert_outcome_in(const struct config *config, struct lie lie, const char *verdict,
+                              const char *list)
+{
+    struct bench_result result =
+        bench_run(&(struct bench_spec){config, &(struct properties){0}, &lie.tamper, 1});
+    char text[8192] = "";
+    json_dumpb(json_object_get(result.status, list), text, sizeof text - 1, 0);
+    assert_contains(text, lie.why);
+    assert_string_equal(json_string_value(json_object_get(result.status, "verdict")), verdict);
+    json_decref(result.status);
+}
+
 /* cn4 is killed, so that recovery's messages are sent too. */
 static void assert_outcome(struct lie lie, const char *verdict, const char *list)
 {
     struct config config = CONFIG_WITH("run.workload", "ledger", "run.ops", "5", "cluster.cns", "5",
                                        "cluster.cores", "1", "cache.l3_size", "0", "memory.size",
                                        "1MiB", "run.kill", "cn4@4us", "check.enabled", "off");
-    struct bench_result result =
-        bench_run(&(struct bench_spec){&config, &(struct properties){0}, &lie.tamper, 1});
-    char text[8192] = "";
-    json_dumpb(json_object_get(result.status, list), text, sizeof text - 1, 0);
-    assert_contains(text, lie.why);
-    assert_string_equal(json_string_value(json_object_get(result.status, "verdict")), verdict);
-    json_decref(result.status);
+    assert_outcome_in(&config, lie, verdict, list);
 }
 
 TEST(an_impossible_frame_costs_its_cn_the_link_and_the_run_goes_on)
@@ -78,6 +84,17 @@ TEST(what_only_its_receiver_can_know_to_be_wrong_ends_the_run_with_a_report)
     }
 }
 
+TEST(a_cn_that_claims_to_be_done_too_soon_is_reported)
+{
+    struct tamper claim = SET(MSG_VAL, FRAME_MILESTONES, REACHED_SETUP_DONE | REACHED_WORKERS_DONE);
+    claim.action = TAMPER_FRAME;
+    struct config config =
+        CONFIG_WITH("run.workload", "ledger", "cluster.cns", "1", "cluster.cores", "1",
+                    "cluster.replicas", "1", "check.enabled", "off");
+    assert_outcome_in(&config, (struct lie){claim, "cn0 is told to finish while its workers run"},
+                      "failed", "reasons");
+}
+
 TEST(a_forged_receipt_fails_the_ledgers_audit_and_is_not_replayed)
 {
     struct tamper receipt = NOTE(NOTE_REPORT, 0, 4);
@@ -94,6 +111,7 @@ int main(void)
         cmocka_unit_test(an_impossible_frame_costs_its_cn_the_link_and_the_run_goes_on),
         cmocka_unit_test(an_impossible_frame_from_an_mn_ends_the_run_with_a_report),
         cmocka_unit_test(what_only_its_receiver_can_know_to_be_wrong_ends_the_run_with_a_report),
+        cmocka_unit_test(a_cn_that_claims_to_be_done_too_soon_is_reported),
         cmocka_unit_test(a_forged_receipt_fails_the_ledgers_audit_and_is_not_replayed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
