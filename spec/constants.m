@@ -35,5 +35,4 @@ const
   REJOINS: 0;
 
   BY_POSITION: false; -- recover by the paper's rule: the latest entry in the log wins
-  TRACE: false;       -- keep the message of each step in the state, so that a trace shows it
-  SLOTS: 24;          -- messages on the fabric at once; one more is an error, never a lost path
+  SLOTS: 16;          -- messages on the fabric at once; one more is an error, never a lost path

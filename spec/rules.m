@@ -125,7 +125,7 @@ ruleset hash: 0..SALTS - 1 do
     clear copies; clear buffers; clear recoveries; clear managers;
     clear infos; clear requests; clear lost_lines; clear mns;
     clear arrived; clear arriving; clear released;
-    clear membership; clear fabric; clear journal; clear failures; clear spent; clear delivered;
+    clear membership; clear fabric; clear journal; clear failures; clear spent;
     salt := hash;
     live := ALL_CNS;
     membership.view.members := ALL_CNS;
@@ -169,15 +169,14 @@ ruleset failed: 0..ALL_CNS do
 end;
 
 ruleset slot: Slot do
-  rule "deliver" can_arrive(fabric[slot]) ==>
+  rule "deliver" fabric[slot] != 0 & can_arrive(fabric[slot]) ==>
   begin
-    if TRACE then delivered := fabric[slot]; end;
     deliver(slot);
   end;
 
-  rule "lose" has(fabric[slot], BULK) & !has_bit(live, src_of(fabric[slot])) ==>
+  rule "lose"
+    fabric[slot] != 0 & has(fabric[slot], BULK) & !has_bit(live, src_of(fabric[slot])) ==>
   begin
-    if TRACE then delivered := fabric[slot]; end;
     cover "bulk_dies_with_sender" true;
     remove(slot);
   end;

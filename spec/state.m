@@ -228,7 +228,6 @@ var
     crashes: 0..CRASHES;
     rejoins: 0..REJOINS;
   end;
-  delivered: Msg; -- by the last step; only with TRACE
 
 function bit(n: Node): Set; begin return 1 << n; end;
 function has_bit(s: Set; n: Node): boolean; begin return ((s >> n) & 1) = 1; end;
