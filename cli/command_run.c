@@ -8,6 +8,7 @@
 #include "cli/narrator.h"
 #include "cli/replay.h"
 #include "cli/summary.h"
+#include "libtransport/program_file.h"
 #include "workloads/workloads.h"
 
 struct request {
@@ -21,6 +22,7 @@ struct request {
 static void print_help(void)
 {
     printf("usage: recxl run [OPTION]... --workload NAME [-P FILE] [-p KEY=VALUE]...\n"
+           "       recxl run [OPTION]... -- PROGRAM [ARG]...   one that recxl-cc has built\n"
            "       recxl run --replay DIR [--out DIR] [--engine NAME] [--transport NAME]\n"
            "\n"
            "Starts a cluster, runs a workload on it, and checks that no committed store was lost.\n"
@@ -38,45 +40,46 @@ static void print_help(void)
     }
     fputs("\n"
           "Exit status: 0 consistent or unchecked, 1 a check failed or data was lost, 2 bad usage\n"
-          "or input, 3 the cluster failed or got stuck.\n"
+          "or input, 3 the cluster failed or got stuck. A program's own status is passed on.\n"
           "\n"
           "Examples:\n"
           "  recxl run --workload ledger --kill cn2@50us --restart cn2@80us\n"
           "  recxl run --workload random -p footprint=1MiB --engine inproc --protocol wt\n"
+          "  recxl run --cns 8 --protocol baseline -- ./app input.txt\n"
           "  recxl run --workload ledger --clock wall --duration 30s\n"
           "  recxl run --config examples/paper.ini --workload ycsb \\\n"
           "            -P examples/ycsb-paper.properties\n",
           stdout);
 }
 
-static bool has_argument(int argc, char **argv, const char *prefix, bool whole)
+/* The first argument that starts with `prefix`, or is it if `whole`; otherwise argc. */
+static int find_argument(int argc, char **argv, const char *prefix, bool whole)
 {
-    for (int i = 1; i < argc; i++) {
-        if (strncmp(argv[i], prefix, strlen(prefix) + whole) == 0) {
-            return true;
-        }
+    int i = 1;
+    while (i < argc && strncmp(argv[i], prefix, strlen(prefix) + whole) != 0) {
+        i++;
     }
-    return false;
+    return i;
 }
 
-static bool refuse_operand(const char *operand, bool is_program, struct error *error)
+static bool choose_program(struct options *options, bool after_dashes, struct error *error)
 {
-    if (is_program) {
-        return error_set(error,
-                         "cannot run the program '%.200s': this version runs only the built-in "
-                         "workloads, named with --workload",
-                         operand);
+    if (after_dashes) {
+        options->described = true;
+        return program_file_choose(options->operands, &options->config, &options->properties,
+                                   error);
     }
     return error_set(error,
-                     "unexpected '%.200s'; a workload's name goes after --workload, and a file "
-                     "after --config or -P",
-                     operand);
+                     "unexpected '%.200s'; a workload's name goes after --workload, a file after "
+                     "--config or -P, and a program after --",
+                     options->operands[0]);
 }
 
 static bool parse_request(struct request *request, int argc, char **argv, struct error *error)
 {
     /* Beside --replay, these two are not part of a description, but changes to the earlier one. */
-    bool replays = has_argument(argc, argv, "--replay", false);
+    int dashes = find_argument(argc, argv, "--", true);
+    bool replays = find_argument(argc, argv, "--replay", false) < dashes;
     const struct extra_option extras[] = {
         {"out", &request->out, NULL},
         {"replay", &request->replay_dir, NULL},
@@ -88,8 +91,10 @@ static bool parse_request(struct request *request, int argc, char **argv, struct
     if (!options_parse(options, argc, argv, extras, error)) {
         return false;
     }
-    if (options->operand_count > 0) {
-        return refuse_operand(options->operands[0], has_argument(argc, argv, "--", true), error);
+    if (options->operand_count > 0 &&
+        !choose_program(options, dashes < argc && options->operands[0] == argv[dashes + 1],
+                        error)) {
+        return false;
     }
     if (request->replay_dir != NULL) {
         request->earlier = replay_load(request->replay_dir, request->changes, options, error);
@@ -104,9 +109,8 @@ static int conclude(const struct request *request, const char *dir, const json_t
     summary_print(stderr, result, dir);
     bool same =
         request->earlier == NULL || replay_compare(request->replay_dir, request->earlier, result);
-    enum verdict verdict = verdict_of(result);
-    return same || verdict == VERDICT_FAILED ? (int)verdict_exit_status(verdict)
-                                             : EXIT_CHECK_FAILED;
+    return same || verdict_of(result) == VERDICT_FAILED ? verdict_run_status(result)
+                                                        : EXIT_CHECK_FAILED;
 }
 
 static int run(const struct request *request)

@@ -123,6 +123,14 @@ static void on_output(void *context, const uint8_t *bytes, size_t size)
     }
 }
 
+static void on_error_output(void *context, const uint8_t *bytes, size_t size)
+{
+    struct narrator *narrator = context;
+    narrator_clear(narrator);
+    narrator->output_mid_line = bytes[size - 1] != '\n' && isatty(STDERR_FILENO);
+    fwrite(bytes, 1, size, stderr);
+}
+
 static void on_checking(void *context)
 {
     show_progress(context, "checking the journals");
@@ -138,6 +146,7 @@ struct cluster_listener narrator_start(struct narrator *narrator, const struct c
         .started = on_started,
         .status = on_status,
         .output = on_output,
+        .error_output = on_error_output,
         .checking = on_checking,
     };
 }

@@ -89,6 +89,9 @@ void summary_print_verdict(FILE *to, const json_t *result)
         buffer_printf(&text, ", with %s violation%s", human_count(violations).text,
                       plural(violations));
     }
+    if (verdict_of(result) == VERDICT_STUCK && result_is(check, "verdict", "consistent")) {
+        buffer_printf(&text, "; memory is consistent, and no committed store was lost");
+    }
     summary_row(to, "checked", "%s", buffer_text(&text));
     buffer_free(&text);
 }
@@ -159,11 +162,29 @@ static void print_round_trip(FILE *to, const json_t *result)
                     : "the host did not keep up; raise clock.dilation");
 }
 
+static void print_program(FILE *to, const json_t *result)
+{
+    const json_t *program = json_object_get(result, "program");
+    if (result_count(program, "exit_status") != 0) {
+        summary_row(to, "program", "exit status %s", count_of(program, "exit_status").text);
+    }
+    if (json_is_number(json_object_get(program, "roi_time_ns"))) {
+        summary_row(to, "region", "%s of model time",
+                    human_time(result_time_ps(program, "roi_time_ns")).text);
+    }
+    if (json_is_integer(json_object_get(program, "exit_status")) &&
+        result_count(result, "accesses") == 0) {
+        summary_row(to, "program",
+                    "all of it was set-up: timing starts at the first thread or recxl_roi_begin");
+    }
+}
+
 void summary_print(FILE *to, const json_t *result, const char *dir)
 {
     summary_print_verdict(to, result);
     print_lines(to, "warning", json_object_get(result, "warnings"));
     print_work(to, result);
+    print_program(to, result);
     print_recoveries(to, result);
     print_replicas(to, result);
     print_round_trip(to, result);

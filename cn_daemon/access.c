@@ -54,7 +54,7 @@ static void check_word(struct recxl_worker *core, const char *what, recxl_addr a
 static void check_in_one_line(struct recxl_worker *core, const char *what, recxl_addr address,
                               unsigned size)
 {
-    check_word(core, what, address, size);
+    check_range(core, what, address, size);
     if (address % LINE_BYTES + size > LINE_BYTES) {
         refuse(core, what, address, size, "across two lines");
     }
@@ -243,42 +243,67 @@ void recxl_fence(struct recxl_worker *worker)
     await_commits(worker);
 }
 
-static uint64_t do_atomic(struct recxl_worker *core, recxl_addr address, struct atomic atomic)
+void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to, unsigned size)
 {
-    check_in_one_line(core, "an atomic", address, atomic.size);
-    issue(core, atomic.size);
-    await_commits(core);
-    atomic.offset = address % LINE_BYTES;
-    core->buffer.atomic = atomic;
-    store_buffer_push(core, copy_of(&core->cn->copies, line_of(address)));
-    await_commits(core);
-    return core->buffer.atomic.old_value;
+    struct cn *cn = worker->cn;
+    unsigned offset = address % LINE_BYTES;
+    check_in_one_line(worker, "an atomic", address, size);
+    issue(worker, size);
+    await_commits(worker);
+    worker->buffer.atomic = ATOMIC_TAKING;
+    const struct copy *copy =
+        store_buffer_push(worker, copy_of(&cn->copies, line_of(address)))->copy;
+    core_block(worker, WAITS_FOR_FENCE);
+    memcpy(to, copy->data + offset, size);
+    if (cn->journals_loads) {
+        cn_journal(cn, JOURNAL_LOAD, worker->index, copy, byte_mask(offset, size));
+    }
+}
+
+void recxl_atomic_close(struct recxl_worker *worker, recxl_addr address, const void *from,
+                        unsigned size)
+{
+    struct store *store = store_buffer_head(&worker->buffer);
+    unsigned offset = address % LINE_BYTES;
+    ASSERT(worker->buffer.atomic == ATOMIC_OPEN && store->copy->line == line_of(address) &&
+           offset + size <= LINE_BYTES);
+    memcpy(store->data + offset, from, size);
+    store->mask = byte_mask(offset, size);
+    worker->buffer.atomic = ATOMIC_CLOSED;
+    store_buffer_wake(worker);
+    await_commits(worker);
+}
+
+static uint64_t open_word(struct recxl_worker *core, recxl_addr address, unsigned size)
+{
+    uint64_t value = 0;
+    check_word(core, "an atomic", address, size);
+    recxl_atomic_open(core, address, &value, size);
+    return value;
 }
 
 uint64_t recxl_exchange(struct recxl_worker *worker, recxl_addr address, unsigned size,
                         uint64_t value)
 {
-    return do_atomic(worker, address,
-                     (struct atomic){.op = ATOMIC_EXCHANGE, .size = size, .operand = value});
+    uint64_t old = open_word(worker, address, size);
+    recxl_atomic_close(worker, address, &value, size);
+    return old;
 }
 
 uint64_t recxl_compare_swap(struct recxl_worker *worker, recxl_addr address, unsigned size,
                             uint64_t expected, uint64_t value)
 {
-    struct atomic atomic = {
-        .op = ATOMIC_COMPARE_SWAP,
-        .size = size,
-        .operand = value,
-        .expected = expected,
-    };
-    return do_atomic(worker, address, atomic);
+    uint64_t old = open_word(worker, address, size);
+    recxl_atomic_close(worker, address, &value, old == (expected & low_bits(8 * size)) ? size : 0);
+    return old;
 }
 
 uint64_t recxl_fetch_add(struct recxl_worker *worker, recxl_addr address, unsigned size,
                          uint64_t addend)
 {
-    return do_atomic(worker, address,
-                     (struct atomic){.op = ATOMIC_FETCH_ADD, .size = size, .operand = addend});
+    uint64_t old = open_word(worker, address, size);
+    recxl_atomic_close(worker, address, &(uint64_t){old + addend}, size);
+    return old;
 }
 
 /* The watch begins before the load, so that no change can slip in between the two. */
@@ -286,6 +311,7 @@ void recxl_wait(struct recxl_worker *worker, recxl_addr address, unsigned size, 
                 const char *what)
 {
     struct cn *cn = worker->cn;
+    check_word(worker, "a wait", address, size);
     check_in_one_line(worker, "a wait", address, size);
     worker->watched = copy_of(&cn->copies, line_of(address));
     worker->watched->watchers |= bit(worker->index);

@@ -64,6 +64,8 @@ static void obey(struct cn *cn, const struct frame *down)
     for (size_t cursor = 0; notes_next(&down->notes, &cursor, &note);) {
         if (note.kind == NOTE_REPORT) {
             threads_take_report(&cn->threads, &note);
+        } else if (note.kind == NOTE_LETTER && cn->hosting != NULL) {
+            cn->hosting->letter(cn->workload_state, note.bytes, note.size);
         }
     }
     if (down->commands & COMMAND_SETUP) {
@@ -74,6 +76,7 @@ static void obey(struct cn *cn, const struct frame *down)
     }
     if (down->commands & COMMAND_STOP) {
         cn->threads.stopped = true;
+        threads_tell_news(cn);
     }
     if (down->commands & COMMAND_FINISH) {
         threads_finish(cn);
@@ -172,6 +175,10 @@ struct node *cn_create(const struct cn_spec *spec, struct error *error)
     cn->core_count = (unsigned)config->cluster.cores;
     for (unsigned i = 0; i < cn->core_count; i++) {
         core_init(&cn->cores[i], cn, i);
+    }
+    cn->hosting = spec->workload->hosting;
+    if (cn->hosting != NULL) {
+        cn->hosting->attach(cn->workload_state, cn);
     }
     return &cn->node;
 }

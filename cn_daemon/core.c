@@ -27,7 +27,7 @@ void core_block(struct recxl_worker *core, enum core_wait reason)
     static const enum counter STALLS[] = {
         [WAITS_FOR_LOAD] = COUNTER_STALL_LOAD_PS,   [WAITS_FOR_ROOM] = COUNTER_STALL_STORE_PS,
         [WAITS_FOR_FENCE] = COUNTER_STALL_FENCE_PS, [WAITS_FOR_CHANGE] = COUNTER_STALL_WAIT_PS,
-        [WAITS_FOR_EVER] = COUNTER_STALL_WAIT_PS,
+        [WAITS_FOR_WORK] = COUNTER_STALL_WAIT_PS,   [WAITS_FOR_EVER] = COUNTER_STALL_WAIT_PS,
     };
     uint64_t since_ps = core->now_ps;
     core->waits = reason;
@@ -71,6 +71,21 @@ uint64_t cores_next_ps(const struct cn *cn)
     return next_ps;
 }
 
+static void resume(struct cn *cn, struct recxl_worker *core)
+{
+    if (cn->hosting != NULL) {
+        cn->hosting->switching(cn->workload_state, core->index, true);
+    }
+    bool goes_on = coroutine_resume(core->coroutine);
+    if (cn->hosting != NULL) {
+        cn->hosting->switching(cn->workload_state, core->index, false);
+    }
+    if (!goes_on) {
+        coroutine_destroy(core->coroutine);
+        core->coroutine = NULL;
+    }
+}
+
 void cores_run_next(struct cn *cn, uint64_t limit_ps)
 {
     struct recxl_worker *first = &cn->cores[0];
@@ -91,10 +106,7 @@ void cores_run_next(struct cn *cn, uint64_t limit_ps)
     }
     first->now_ps = first->run_ps;
     first->run_ps = NEVER;
-    if (!coroutine_resume(first->coroutine)) {
-        coroutine_destroy(first->coroutine);
-        first->coroutine = NULL;
-    }
+    resume(cn, first);
 }
 
 void cores_postpone(struct cn *cn)
@@ -114,6 +126,9 @@ void cores_wake_watchers(struct cn *cn, struct copy *copy)
         if (core->waits == WAITS_FOR_CHANGE) {
             core_wake(core, cn->port.now_ps);
         }
+    }
+    if (cn->hosting != NULL && copy->watchers != 0) {
+        cn->hosting->changed(cn->workload_state, copy->line);
     }
     copy->watchers = 0;
 }
@@ -150,9 +165,12 @@ static void explain(const struct recxl_worker *core, struct buffer *text)
 
 void cores_explain(struct cn *cn)
 {
+    if (cn->hosting != NULL) {
+        cn->hosting->explain(cn->workload_state);
+    }
     for (unsigned i = 0; i < cn->core_count; i++) {
         const struct recxl_worker *core = &cn->cores[i];
-        if (core->coroutine != NULL) {
+        if (core->coroutine != NULL && core->waits != WAITS_FOR_WORK) {
             struct buffer text = {0};
             explain(core, &text);
             port_note_text(&cn->port, NOTE_WAITING, "%s core %u (thread %u) waits for %s",

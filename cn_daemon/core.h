@@ -14,6 +14,7 @@ enum core_wait {
     WAITS_FOR_ROOM, /* in the store buffer */
     WAITS_FOR_FENCE,
     WAITS_FOR_CHANGE,
+    WAITS_FOR_WORK, /* a program has no thread for it */
     WAITS_FOR_EVER, /* it has made an impossible access */
 };
 

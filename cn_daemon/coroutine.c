@@ -54,10 +54,9 @@ struct coroutine {
 
 static void run(struct coroutine *coroutine);
 
-#if OWN_SWITCH
+#ifdef __x86_64__
 
 /* Saves the callee-saved registers on one stack and takes them from the other. */
-void coroutine_switch_stacks(void **from, void *to, struct coroutine *first_argument);
 __asm__(".pushsection .text\n"
         ".globl coroutine_switch_stacks\n"
         ".hidden coroutine_switch_stacks\n"
@@ -72,17 +71,26 @@ __asm__(".pushsection .text\n"
         ".size coroutine_switch_stacks, . - coroutine_switch_stacks\n"
         ".popsection\n");
 
+/* Six registers, then where the first switch returns to, then a return address for `entry`. */
+void *coroutine_prepare_stack(void *top, uintptr_t entry)
+{
+    ((uintptr_t *)top)[-2] = entry;
+    return (uintptr_t *)top - 8;
+}
+
+#endif
+
+#if OWN_SWITCH
+
 static void swap(struct coroutine *coroutine, struct context *from, struct context *to)
 {
     coroutine_switch_stacks(&from->stack_pointer, to->stack_pointer, coroutine);
 }
 
-/* Six registers, then where the first switch returns to, then a return address for `run`. */
 static void prepare_stack(struct coroutine *coroutine)
 {
-    uintptr_t *top = (uintptr_t *)(coroutine->mapping + GUARD_BYTES + STACK_BYTES);
-    top[-2] = (uintptr_t)run;
-    coroutine->inside.stack_pointer = top - 8;
+    coroutine->inside.stack_pointer =
+        coroutine_prepare_stack(coroutine->mapping + GUARD_BYTES + STACK_BYTES, (uintptr_t)run);
 }
 
 #else

@@ -67,6 +67,7 @@ static void resume(struct cn *cn)
             core_wake(core, cn->port.now_ps);
         }
     }
+    threads_tell_news(cn);
     cores_postpone(cn);
     answer(cn, MSG_RECOV_END_RESP, RECOVERY_NONE);
 }

@@ -6,6 +6,7 @@
 #include "cn_daemon/agent.h"
 #include "cn_daemon/caches.h"
 #include "cn_daemon/core.h"
+#include "cn_daemon/hosting.h"
 #include "cn_daemon/inspect.h"
 #include "cn_daemon/manager.h"
 #include "cn_daemon/setup.h"
@@ -31,6 +32,7 @@ struct cn {
     struct caches caches;
 
     const struct recxl_workload *workload;
+    const struct recxl_hosting *hosting; /* the workload's, or NULL */
     void *workload_state;
     struct recxl_plan plan;
     struct threads threads;

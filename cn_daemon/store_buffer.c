@@ -78,6 +78,7 @@ struct store *store_buffer_push(struct recxl_worker *core, struct copy *copy)
     *store = (struct store){.copy = copy};
     if (copy != NULL) {
         copy->stores++;
+        buffer->shared++;
     }
     return store;
 }
@@ -136,6 +137,7 @@ static void retire(struct recxl_worker *core, uint64_t latency_ps)
     }
     if (copy != NULL) {
         copy->stores--;
+        buffer->shared--;
         copy->holder = 0;
         agent_settle(cn, copy);
     }
@@ -161,24 +163,22 @@ static uint64_t commit(struct recxl_worker *core, const struct store *store, enu
     return latency_ps;
 }
 
-/* Reads the old value and fills in the store. False if there is nothing to write. */
-static bool evaluate(struct recxl_worker *core, struct atomic *atomic, struct store *store)
+/* The atomic holds its line. True once it has bytes to write. */
+static bool advance_atomic(struct recxl_worker *core, struct store *store)
 {
-    uint64_t mask = byte_mask(atomic->offset, atomic->size);
-    enum atomic_op op = atomic->op;
-    atomic->op = ATOMIC_NONE;
-    atomic->old_value = 0;
-    memcpy(&atomic->old_value, store->copy->data + atomic->offset, atomic->size);
-    if (core->cn->journals_loads) {
-        cn_journal(core->cn, JOURNAL_LOAD, core->index, store->copy, mask);
+    struct store_buffer *buffer = &core->buffer;
+    if (buffer->atomic == ATOMIC_TAKING) {
+        buffer->atomic = ATOMIC_OPEN;
+        core_wake(core, core->cn->port.now_ps);
     }
-    if (op == ATOMIC_COMPARE_SWAP &&
-        atomic->old_value != (atomic->expected & low_bits(8 * atomic->size))) {
+    if (buffer->atomic == ATOMIC_OPEN) {
         return false;
     }
-    uint64_t value = atomic->operand + (op == ATOMIC_FETCH_ADD ? atomic->old_value : 0);
-    memcpy(store->data + atomic->offset, &value, atomic->size);
-    store->mask = mask;
+    buffer->atomic = ATOMIC_NONE;
+    if (store->mask == 0) {
+        retire(core, cn_use_line(core->cn, core->index, store->copy));
+        return false;
+    }
     return true;
 }
 
@@ -209,7 +209,7 @@ void store_buffer_drain(struct recxl_worker *core)
     struct store_buffer *buffer = &core->buffer;
     struct store *store = store_buffer_head(buffer);
     struct cn *cn = core->cn;
-    bool is_atomic = buffer->atomic.op != ATOMIC_NONE;
+    bool is_atomic = buffer->atomic != ATOMIC_NONE;
     buffer->due_ps = NEVER;
     if (store->copy == NULL) {
         retire(core, 0);
@@ -222,11 +222,9 @@ void store_buffer_drain(struct recxl_worker *core)
     if (!agent_hold(cn, core->index, store->copy) || !copy_is_writable(store->copy)) {
         return;
     }
-    if (is_atomic && !evaluate(core, &buffer->atomic, store)) {
-        retire(core, cn_use_line(cn, core->index, store->copy));
-        return;
+    if (!is_atomic || advance_atomic(core, store)) {
+        drain_held(core, store);
     }
-    drain_held(core, store);
 }
 
 /* The store that an acknowledgement would be taken for, if it named only the line. */

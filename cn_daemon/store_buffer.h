@@ -6,20 +6,12 @@
 
 struct recxl_worker;
 
-enum atomic_op {
-    ATOMIC_NONE,
-    ATOMIC_EXCHANGE,
-    ATOMIC_COMPARE_SWAP,
-    ATOMIC_FETCH_ADD,
-};
-
-struct atomic {
-    enum atomic_op op; /* ATOMIC_NONE again once the line has been read */
-    unsigned offset;
-    unsigned size;
-    uint64_t operand;
-    uint64_t expected;
-    uint64_t old_value;
+/* An atomic is alone in the buffer. Its worker reads the line while the store holds it. */
+enum atomic_step {
+    ATOMIC_NONE, /* or its bytes are in the store, which goes on like any other */
+    ATOMIC_TAKING,
+    ATOMIC_OPEN,
+    ATOMIC_CLOSED,
 };
 
 struct store {
@@ -37,9 +29,10 @@ struct store_buffer {
     uint32_t head;
     uint32_t unsent; /* the stores before this one have left, as REPLs or written through */
     uint32_t tail;
-    uint64_t due_ps;      /* when to look at the oldest store, or NEVER while it waits */
-    uint64_t free_ps;     /* the earliest time of the next commit */
-    struct atomic atomic; /* an atomic is alone in the buffer */
+    uint32_t shared;  /* how many of the stores are not private */
+    uint64_t due_ps;  /* when to look at the oldest store, or NEVER while it waits */
+    uint64_t free_ps; /* the earliest time of the next commit */
+    enum atomic_step atomic;
 };
 
 static inline struct store *store_buffer_at(const struct store_buffer *buffer, uint32_t place)

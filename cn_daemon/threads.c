@@ -41,8 +41,21 @@ static void run_finish(void *argument)
     cn->threads.milestones |= REACHED_FINISH_DONE;
 }
 
+void threads_tell_news(struct cn *cn)
+{
+    if (cn->hosting != NULL) {
+        cn->hosting->news(cn->workload_state);
+    }
+}
+
 void threads_finish(struct cn *cn)
 {
+    if (cn->cores[0].coroutine != NULL) {
+        port_note_text(&cn->port, NOTE_FAULT,
+                       "protocol error: %s is told to finish while its workers run",
+                       node_name(cn->port.id).text);
+        return;
+    }
     cn->threads.finishing = true;
     core_start(&cn->cores[0], recxl_thread_limit(&cn->cores[0]), run_finish);
 }

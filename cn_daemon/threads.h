@@ -22,5 +22,7 @@ struct threads {
 
 void threads_start(struct cn *cn);
 void threads_take_report(struct threads *threads, const struct note *report);
+/* Their view has changed, or they have been stopped. */
+void threads_tell_news(struct cn *cn);
 void threads_finish(struct cn *cn);
 void threads_free(struct threads *threads);

@@ -41,6 +41,13 @@ enum note_kind {
     NOTE_WAITING,      /* text: the answer to COMMAND_EXPLAIN */
     NOTE_UNVOUCHED,    /* a recovery cannot vouch for line `value` */
     NOTE_DIGEST,       /* `value` is the hash of an MN's memory */
+
+    /* From real programs. */
+    NOTE_ERROR_OUTPUT, /* text for standard error */
+    NOTE_LETTER,       /* bytes for the runtime on CN `node` */
+    NOTE_GAVE_UP,      /* text: why the threads can never finish */
+    NOTE_EXIT,         /* `value` is the exit status, as a shell would give it */
+    NOTE_REGION,       /* a region of interest has ended, after `value` picoseconds */
     NOTE_KINDS
 };
 

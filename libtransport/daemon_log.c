@@ -1,10 +1,11 @@
 #include "libtransport/daemon_log.h"
 
-#include <stdio.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "libnode/buffer.h"
 #include "libnode/ids.h"
+#include "libtransport/folder.h"
 #include "libtransport/host_clock.h"
 
 void daemon_log(unsigned id, const char *format, ...)
@@ -22,6 +23,6 @@ void daemon_log(unsigned id, const char *format, ...)
     buffer_vprintf(&line, format, args);
     va_end(args);
     buffer_append(&line, "\n", 1);
-    fputs(buffer_text(&line), stderr);
+    write_fully(STDERR_FILENO, line.bytes, line.size);
     buffer_free(&line);
 }

@@ -52,3 +52,15 @@ bool folder_publish(const char *dir, const char *name, const char *text, struct 
     free(path);
     return ok;
 }
+
+bool write_fully(int fd, const uint8_t *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t put = TEMP_FAILURE_RETRY(write(fd, bytes + done, size - done));
+        if (put < 0) {
+            return false;
+        }
+        done += (size_t)put;
+    }
+    return true;
+}

@@ -97,3 +97,24 @@ void journal_file_close(struct journal *journal)
     }
     free_file(file);
 }
+
+struct journal *journal_files_open(void *context, unsigned id, unsigned generation,
+                                   struct error *error)
+{
+    struct journal_files *files = context;
+    struct journal *journal = journal_file_open(files->dir, id, generation, error);
+    if (journal != NULL) {
+        files->items =
+            mem_grow(files->items, &files->capacity, files->count + 1, sizeof(struct journal *));
+        files->items[files->count++] = journal;
+    }
+    return journal;
+}
+
+void journal_files_close(struct journal_files *files)
+{
+    for (size_t i = 0; i < files->count; i++) {
+        journal_file_close(files->items[i]);
+    }
+    free(files->items);
+}

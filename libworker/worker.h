@@ -34,6 +34,14 @@ uint64_t recxl_compare_swap(struct recxl_worker *worker, recxl_addr address, uns
 uint64_t recxl_fetch_add(struct recxl_worker *worker, recxl_addr address, unsigned size,
                          uint64_t addend);
 
+/*
+ * Any other atomic, within one line. The first call fences, takes the line and reads it. The second
+ * must be the worker's next: it writes `size` bytes of that line, or none, and is a fence too.
+ */
+void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to, unsigned size);
+void recxl_atomic_close(struct recxl_worker *worker, recxl_addr address, const void *from,
+                        unsigned size);
+
 /* Spends the issue slots of instructions that touch no shared memory. */
 void recxl_compute(struct recxl_worker *worker, uint64_t instructions);
 /* A store to private memory: it takes its turn in the store buffer and is not replicated. */

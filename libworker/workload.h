@@ -7,6 +7,7 @@
 #define RECXL_HEAP_START ((recxl_addr)4096)
 
 struct properties;
+struct recxl_hosting;
 struct recxl_setup;
 
 /* What a workload is told about the run, and what it answers. */
@@ -54,6 +55,8 @@ struct recxl_workload {
      */
     void (*finish)(void *state, struct recxl_worker *worker);
     void (*destroy)(void *state);
+    /* NULL, but for the runtime of real programs. */
+    const struct recxl_hosting *hosting;
 };
 
 /* Quickest when each write starts where the one before ended. */

@@ -72,6 +72,27 @@ static void keep_unvouched(struct sw *sw, uint32_t line)
     set_outcome(sw, OUTCOME_UNRECOVERABLE);
 }
 
+static void take_program_note(struct sw *sw, const struct note *note)
+{
+    struct run *run = &sw->run;
+    if (note->kind == NOTE_LETTER && sw->members[note->node].live) {
+        notes_add(&sw->members[note->node].down.notes, *note);
+    } else if (note->kind == NOTE_ERROR_OUTPUT && sw->listener.error_output != NULL) {
+        sw->listener.error_output(sw->listener.context, note->bytes, note->size);
+    } else if (note->kind == NOTE_GAVE_UP && !run->gave_up && !run->exited) {
+        run->gave_up = true;
+        set_outcome(sw, OUTCOME_STUCK);
+        lines_add(&sw->events.reasons, "%.*s", (int)min_u64(note->size, MAX_TEXT_BYTES),
+                  (const char *)note->bytes);
+    } else if (note->kind == NOTE_EXIT && !run->exited) {
+        run->exited = true;
+        run->exit_status = note->value;
+    } else if (note->kind == NOTE_REGION) {
+        run->regions++;
+        run->region_ps += note->value;
+    }
+}
+
 void run_take_note(struct sw *sw, const struct member *member, const struct note *note)
 {
     int length = (int)min_u64(note->size, MAX_TEXT_BYTES);
@@ -102,8 +123,11 @@ void run_take_note(struct sw *sw, const struct member *member, const struct note
     case NOTE_UNVOUCHED:
         keep_unvouched(sw, (uint32_t)note->value);
         break;
-    default:
+    case NOTE_DIGEST:
         sw->run.memory_digest += mix64(note->value + member->id);
+        break;
+    default:
+        take_program_note(sw, note);
     }
 }
 
@@ -252,7 +276,7 @@ static void end(struct sw *sw)
 static void drive_work(struct sw *sw)
 {
     struct run *run = &sw->run;
-    if (run->outcome == OUTCOME_UNRECOVERABLE || sw->membership.live == 0) {
+    if (run->outcome == OUTCOME_UNRECOVERABLE || run->gave_up || sw->membership.live == 0) {
         halt(sw);
         return;
     }

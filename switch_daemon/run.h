@@ -35,6 +35,7 @@ struct run {
     bool stopped;
     bool complete; /* `finish` has returned */
     bool sealed;
+    bool gave_up;
     double start_wall_s;
 
     unsigned finisher; /* SWITCH_ID while there is none */
@@ -42,6 +43,12 @@ struct run {
     size_t reports_sent;
     struct buffer *reports; /* by thread */
     size_t report_capacity;
+
+    /* Of a real program. */
+    bool exited;
+    uint64_t exit_status;
+    uint64_t regions;
+    uint64_t region_ps;
 
     uint64_t memory_digest;
     uint64_t unvouched_count;

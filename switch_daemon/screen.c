@@ -93,6 +93,10 @@ static bool note_fits(const struct sw *sw, const struct member *member, const st
                note->size <= mn_bytes - note->value;
     case NOTE_REPORT:
         return is_cn(member->id) && note->value <= threads && note->size <= RECXL_MAX_REPORT;
+    case NOTE_LETTER:
+        return is_cn(member->id) && note->node < config->cluster.cns;
+    case NOTE_EXIT:
+        return is_cn(member->id) && note->value <= UINT8_MAX;
     case NOTE_UNVOUCHED:
         return is_mn(member->id) && note->value < MAX_LINES;
     case NOTE_DIGEST:

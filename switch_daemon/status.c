@@ -1,6 +1,7 @@
 /* The run as JSON. docs/results.md describes each key. */
 #include <stdlib.h>
 
+#include "libnode/config/program.h"
 #include "libnode/journal.h"
 #include "switch_daemon/state.h"
 
@@ -239,12 +240,22 @@ static void add_cluster(json_t *status, const struct sw *sw)
     set(status, "nodes", nodes);
 }
 
+static json_t *program_to_json(const struct run *run)
+{
+    return json_pack("{so so}", "exit_status",
+                     run->exited ? json_count(run->exit_status) : json_null(), "roi_time_ns",
+                     run->regions > 0 ? json_real(to_ns(run->region_ps)) : json_null());
+}
+
 json_t *switch_status(const struct sw *sw)
 {
     json_t *status = json_pack("{si ss}", "format", RESULT_FORMAT, "version", RECXL_VERSION);
     add_verdict(status, sw);
     add_totals(status, sw);
     add_cluster(status, sw);
+    if (config_runs_program(sw->config)) {
+        set(status, "program", program_to_json(&sw->run));
+    }
     set(status, "events", events_to_json(&sw->events));
     set(status, "event_count", json_count(sw->events.count));
     set(status, "journals", journals_to_json(sw));

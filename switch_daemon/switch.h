@@ -27,6 +27,7 @@ struct switch_listener {
     void *context;
     /* The workload's own output. */
     void (*output)(void *context, const uint8_t *bytes, size_t size);
+    void (*error_output)(void *context, const uint8_t *bytes, size_t size);
     /* A line has been added to the status's `events`. */
     void (*event)(void *context, const char *text);
     /* A message is being delivered; msg->time_ps is its arrival. */

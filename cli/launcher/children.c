@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "cli/launcher/run_dir.h"
+#include "libnode/config/program.h"
 #include "libtransport/folder.h"
 
 enum {
@@ -22,6 +23,11 @@ enum {
 static char *daemon_path(const char *daemon_dir, unsigned id)
 {
     return mem_printf("%s/%s_daemon", daemon_dir, is_cn(id) ? "cn" : is_mn(id) ? "mn" : "switch");
+}
+
+static bool runs_program(const struct children *children, unsigned id)
+{
+    return children->program != NULL && (children->daemon_dir == NULL || is_cn(id));
 }
 
 static char *own_folder(struct error *error)
@@ -101,10 +107,16 @@ static _Noreturn void become_daemon(const struct children *children, unsigned id
     if (getppid() != launcher) {
         _exit(EXIT_CLUSTER_FAILED);
     }
-    setpgid(0, 0);
+    /* Outside the terminal's session, the program can read it without being stopped. */
+    bool reads_input = runs_program(children, id) && (id == 0 || id == SWITCH_ID);
+    if (reads_input) {
+        setsid();
+    } else {
+        setpgid(0, 0);
+    }
     dup2(log_fd, STDERR_FILENO);
     dup2(output_fd < 0 ? log_fd : output_fd, STDOUT_FILENO);
-    int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    int nothing = reads_input ? -1 : open("/dev/null", O_RDONLY | O_CLOEXEC);
     if (nothing >= 0) {
         dup2(nothing, STDIN_FILENO);
     }
@@ -124,10 +136,16 @@ pid_t children_start(struct children *children, unsigned id, const char *const *
     if (log_fd < 0) {
         return 0;
     }
-    char *argv[MAX_ARGUMENTS + 2] = {daemon_path(children->daemon_dir, id)};
+    bool is_program = runs_program(children, id);
+    char *argv[MAX_ARGUMENTS + 3] = {
+        is_program ? mem_strdup(children->program) : daemon_path(children->daemon_dir, id),
+        !is_program ? NULL
+        : is_cn(id) ? PROGRAM_AS_NODE
+                    : PROGRAM_AS_CLUSTER,
+    };
     for (size_t i = 0; arguments[i] != NULL; i++) {
         ASSERT(i < MAX_ARGUMENTS);
-        argv[i + 1] = (char *)arguments[i];
+        argv[i + 1 + is_program] = (char *)arguments[i];
     }
     pid_t launcher = getpid();
     pid_t pid = fork();

@@ -16,7 +16,8 @@ struct child {
 /* Start with the two folders. A fenced CN can outlast its successor, so an id may occur twice. */
 struct children {
     const char *dir;
-    const char *daemon_dir;
+    const char *daemon_dir; /* NULL if the program is the whole cluster, in the switch's place */
+    const char *program;    /* in the place of cn_daemon, or NULL */
     struct child *items;
     size_t count;
     size_t capacity;

@@ -12,6 +12,7 @@
 #include "libnode/config/ini_file.h"
 #include "libnode/config/suggest.h"
 #include "libtransport/folder.h"
+#include "libtransport/program_file.h"
 #include "libworker/plan.h"
 #include "switch_daemon/switch.h"
 #include "workloads/workloads.h"
@@ -37,6 +38,11 @@ static bool refuse_workload(const char *name, struct error *error)
 
 static bool check_workload(const struct launch *launch, struct error *error)
 {
+    if (config_runs_program(launch->spec->config)) {
+        return launch->program == NULL
+                   ? error_set(error, "a program goes after `--`, as in: recxl run -- ./app")
+                   : program_file_verify(launch->program, launch->spec->properties, error);
+    }
     if (launch->workload == NULL) {
         return refuse_workload(launch->spec->config->run.workload, error);
     }
@@ -89,8 +95,9 @@ static json_t *run_engine(const struct launch *launch, struct error *failure)
     const struct config *config = launch->spec->config;
     json_t *status = NULL;
     if (write_inputs(launch, failure)) {
-        status = config->run.engine == ENGINE_INPROC ? inproc_engine_run(launch, failure)
-                                                     : daemon_engine_run(launch, failure);
+        status = config->run.engine == ENGINE_INPROC && launch->program == NULL
+                     ? inproc_engine_run(launch, failure)
+                     : daemon_engine_run(launch, failure);
     }
     if (status == NULL) {
         struct sw *sw = idle_switch(config);
@@ -158,24 +165,31 @@ static json_t *run_in_new_folder(struct launch *launch, struct error *error)
     return result;
 }
 
+static json_t *run_with_daemons(struct launch *launch, struct error *error)
+{
+    char *daemon_dir = children_find_daemons(launch->spec->daemon_dir, error);
+    launch->daemon_dir = daemon_dir;
+    json_t *result = daemon_dir == NULL ? NULL : run_in_new_folder(launch, error);
+    free(daemon_dir);
+    return result;
+}
+
 json_t *cluster_run(const struct cluster_spec *spec, const struct cluster_listener *listener,
                     struct error *error)
 {
+    char *program = config_runs_program(spec->config) ? program_path(spec->properties) : NULL;
     struct launch launch = {
         .spec = spec,
         .listener = listener,
         .workload = workload_find(spec->config->run.workload),
+        .program = program,
     };
-    if (!check_workload(&launch, error) || !check_replay(spec, error)) {
-        return NULL;
+    json_t *result = NULL;
+    if (check_workload(&launch, error) && check_replay(spec, error)) {
+        result = spec->config->run.engine == ENGINE_INPROC ? run_in_new_folder(&launch, error)
+                                                           : run_with_daemons(&launch, error);
     }
-    if (spec->config->run.engine == ENGINE_INPROC) {
-        return run_in_new_folder(&launch, error);
-    }
-    char *daemon_dir = children_find_daemons(spec->daemon_dir, error);
-    launch.daemon_dir = daemon_dir;
-    json_t *result = daemon_dir == NULL ? NULL : run_in_new_folder(&launch, error);
-    free(daemon_dir);
+    free(program);
     return result;
 }
 

@@ -7,7 +7,7 @@
 #include "libnode/config/properties.h"
 
 struct cluster_spec {
-    const struct config *config; /* has passed config_validate, and names a built-in workload */
+    const struct config *config; /* has passed config_validate, and names a workload or a program */
     const struct properties *properties;
     const json_t *replay;   /* an earlier run's result.json, or NULL */
     const char *dir;        /* must not hold a run; NULL for a new folder under runs/ */
@@ -27,6 +27,7 @@ struct cluster_listener {
     void (*status)(void *context, const json_t *status);
     /* The workload's own output. */
     void (*output)(void *context, const uint8_t *bytes, size_t size);
+    void (*error_output)(void *context, const uint8_t *bytes, size_t size);
     /* The cluster is gone, and the checker starts. */
     void (*checking)(void *context);
 };

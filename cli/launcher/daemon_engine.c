@@ -28,6 +28,7 @@ struct cluster {
     char *address;
     struct observer *observer; /* NULL before the switch listens, and once it has gone */
     int output_fd;             /* reads what the switch writes to OUTPUT_FILE */
+    int errors_fd;             /* the same for a program's ERRORS_FILE, or -1 */
     json_t *status;
     int64_t pids[NODE_IDS];
     uint64_t generations[MAX_CNS]; /* the last for which a process has been started */
@@ -60,6 +61,11 @@ static void forward_output(const struct cluster *cluster)
     ssize_t size = 0;
     while ((size = read(cluster->output_fd, bytes, sizeof bytes)) > 0) {
         launch_show_output(cluster->launch, bytes, (size_t)size);
+    }
+    const struct cluster_listener *listener = cluster->launch->listener;
+    while (cluster->errors_fd >= 0 && listener->error_output != NULL &&
+           (size = read(cluster->errors_fd, bytes, sizeof bytes)) > 0) {
+        listener->error_output(listener->context, bytes, (size_t)size);
     }
 }
 
@@ -102,6 +108,11 @@ static void start_nodes(struct cluster *cluster)
     if (cluster->address != NULL) {
         cluster->observer = observer_connect(cluster->address, cluster->failure);
     }
+    if (launch->daemon_dir == NULL) {
+        /* A program that is the whole cluster waits for nobody, and may have ended already. */
+        cluster->failure->text[0] = '\0';
+        return;
+    }
     for (unsigned mn = 0; mn < launch->spec->config->cluster.mns; mn++) {
         start_node(cluster, FIRST_MN + mn);
     }
@@ -133,7 +144,8 @@ static void take_status(struct cluster *cluster, json_t *status)
     json_decref(cluster->status);
     cluster->status = status;
     const json_t *nodes = json_object_get(status, "nodes");
-    for (size_t i = 0; i < json_array_size(nodes) && verdict_of(status) == VERDICT_NONE; i++) {
+    bool follows = cluster->launch->daemon_dir != NULL && verdict_of(status) == VERDICT_NONE;
+    for (size_t i = 0; follows && i < json_array_size(nodes); i++) {
         const json_t *node = json_array_get(nodes, i);
         unsigned id = 0;
         if (node_parse(result_text(node, "name"), &id) && is_cn(id)) {
@@ -256,13 +268,18 @@ json_t *daemon_engine_run(const struct launch *launch, struct error *failure)
     struct cluster cluster = {
         .launch = launch,
         .failure = failure,
-        .children = {.dir = launch->dir, .daemon_dir = launch->daemon_dir},
+        .children = {.dir = launch->dir,
+                     .daemon_dir = launch->daemon_dir,
+                     .program = launch->program},
         .output_fd = run_dir_open(launch->dir, OUTPUT_FILE, O_RDONLY, failure),
     };
     if (cluster.output_fd < 0) {
         return NULL;
     }
-    if (start_switch(&cluster)) {
+    cluster.errors_fd = launch->program == NULL
+                            ? -1
+                            : run_dir_open(launch->dir, ERRORS_FILE, O_RDONLY | O_CREAT, failure);
+    if (!has_failed(&cluster) && start_switch(&cluster)) {
         follow(&cluster);
         take_result(&cluster);
         wait_for_nodes(&cluster);
@@ -271,6 +288,9 @@ json_t *daemon_engine_run(const struct launch *launch, struct error *failure)
     children_end(&cluster.children);
     observer_close(cluster.observer);
     close(cluster.output_fd);
+    if (cluster.errors_fd >= 0) {
+        close(cluster.errors_fd);
+    }
     free(cluster.address);
     return cluster.status;
 }

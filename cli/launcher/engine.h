@@ -10,7 +10,8 @@ struct launch {
     const struct cluster_listener *listener;
     const struct recxl_workload *workload;
     const char *dir;
-    const char *daemon_dir;
+    const char *daemon_dir; /* NULL for the inproc engine */
+    const char *program;    /* if so, there is no `workload` */
 };
 
 /*

@@ -21,26 +21,11 @@ struct driver {
     const struct launch *launch;
     struct error *failure;
     FILE *output;
-    struct journal **journals; /* of every life of every node */
-    size_t journal_count;
-    size_t journal_capacity;
+    struct journal_files journals;
     uint64_t next_status_ns;
     uint64_t stop_ns; /* 0 until the timed part starts */
     bool stopped;
 };
-
-static struct journal *open_journal(void *context, unsigned id, unsigned generation,
-                                    struct error *error)
-{
-    struct driver *driver = context;
-    struct journal *journal = journal_file_open(driver->launch->dir, id, generation, error);
-    if (journal != NULL) {
-        driver->journals = mem_grow(driver->journals, &driver->journal_capacity,
-                                    driver->journal_count + 1, sizeof(struct journal *));
-        driver->journals[driver->journal_count++] = journal;
-    }
-    return journal;
-}
 
 static void on_output(void *context, const uint8_t *bytes, size_t size)
 {
@@ -109,8 +94,8 @@ static json_t *drive(struct driver *driver)
                      .output = on_output,
                      .event = on_event,
                      .wall_s = read_wall_clock},
-        .open_journal = open_journal,
-        .journal_context = driver,
+        .open_journal = journal_files_open,
+        .journal_context = &driver->journals,
     };
     struct inproc *inproc = inproc_create(&machine, driver->failure);
     if (inproc == NULL) {
@@ -129,7 +114,10 @@ static json_t *drive(struct driver *driver)
 json_t *inproc_engine_run(const struct launch *launch, struct error *failure)
 {
     char *path = mem_printf("%s/" OUTPUT_FILE, launch->dir);
-    struct driver driver = {.launch = launch, .failure = failure, .output = fopen(path, "we")};
+    struct driver driver = {.launch = launch,
+                            .failure = failure,
+                            .output = fopen(path, "we"),
+                            .journals.dir = launch->dir};
     json_t *status = NULL;
     if (driver.output == NULL) {
         error_set(failure, "cannot write %s: %s", path, strerror(errno));
@@ -137,10 +125,7 @@ json_t *inproc_engine_run(const struct launch *launch, struct error *failure)
         status = drive(&driver);
         fclose(driver.output);
     }
-    for (size_t i = 0; i < driver.journal_count; i++) {
-        journal_file_close(driver.journals[i]);
-    }
-    free(driver.journals);
+    journal_files_close(&driver.journals);
     free(path);
     return status;
 }

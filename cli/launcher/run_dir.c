@@ -8,6 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "libnode/config/program.h"
 #include "libnode/config/text_file.h"
 #include "libtransport/folder.h"
 
@@ -15,7 +16,7 @@
 
 static const char *const RUN_ENTRIES[] = {
     RESULT_FILE, ADDRESS_FILE, "journals",  "pids",          "logs",
-    CONFIG_FILE, OUTPUT_FILE,  REPLAY_FILE, PROPERTIES_FILE,
+    CONFIG_FILE, OUTPUT_FILE,  REPLAY_FILE, PROPERTIES_FILE, ERRORS_FILE,
 };
 
 static bool refuse_folder(const char *path, struct error *error)
@@ -88,7 +89,7 @@ char *run_dir_create(const char *wanted, const struct config *config, struct err
         wanted == NULL ? make_new(config->run.workload, error) : without_final_slashes(wanted);
     bool ok = dir != NULL && check_unused(dir, error) && folder_prepare(dir, error) &&
               claim(dir, error) &&
-              (config->run.engine == ENGINE_INPROC ||
+              ((config->run.engine == ENGINE_INPROC && !config_runs_program(config)) ||
                (make_inner(dir, "pids", error) && make_inner(dir, "logs", error)));
     if (!ok) {
         free(dir);

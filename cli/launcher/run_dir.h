@@ -5,6 +5,7 @@
 
 #define ADDRESS_FILE "address"
 #define CONFIG_FILE "config.ini"
+#define ERRORS_FILE "errors.txt"
 #define OUTPUT_FILE "output.txt"
 #define PROPERTIES_FILE "workload.properties"
 #define REPLAY_FILE "replayed.json"

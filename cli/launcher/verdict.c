@@ -44,6 +44,14 @@ enum exit_status verdict_exit_status(enum verdict verdict)
     return VERDICTS[verdict].exit_status;
 }
 
+int verdict_run_status(const json_t *result)
+{
+    enum verdict verdict = verdict_of(result);
+    int own = (int)result_count(json_object_get(result, "program"), "exit_status");
+    int status = (int)verdict_exit_status(verdict);
+    return own != 0 && (status == EXIT_OK || verdict == VERDICT_FAILED) ? own : status;
+}
+
 static enum verdict judge(const struct check_report *report)
 {
     if (report->unvouched_lines_wrong > 0) {
@@ -109,6 +117,7 @@ static json_t *describe(const struct check_report *report, enum verdict own, uin
     set_count(check, "violations", report->violations);
     set_count(check, "passes", report->passes);
     json_object_set_new(check, "final", json_boolean(report->final));
+    json_object_set_new(check, "verdict", json_string(verdict_name(judge(report))));
     json_object_set_new(check, "switch_verdict", json_string(verdict_name(own)));
     set_count(check, "reasons", reasons);
     return check;

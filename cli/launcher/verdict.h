@@ -18,6 +18,8 @@ enum verdict {
 enum verdict verdict_of(const json_t *result);
 const char *verdict_name(enum verdict verdict);
 enum exit_status verdict_exit_status(enum verdict verdict);
+/* The same, but with a program's own status where the cluster has done nothing wrong. */
+int verdict_run_status(const json_t *result);
 
 /*
  * Sets `verdict`, `lost_stores` and `check` in an ended run's status, and adds the findings to

@@ -59,6 +59,9 @@ static bool admit_node(struct peer *peer, const struct hello *hello, struct erro
 {
     struct server *server = peer->server;
     const struct known_process *known = find_process(server, hello->id, hello->pid);
+    if (server->spec->local != NULL) {
+        return error_set(error, "this run has all its nodes in one process");
+    }
     if (known != NULL && known->ended) {
         return error_set(error, "process %" PRId64 " has been reported dead", hello->pid);
     }

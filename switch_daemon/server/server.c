@@ -1,10 +1,13 @@
 #include "switch_daemon/server/server.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
+#include "libnode/config/program.h"
 #include "libtransport/daemon_log.h"
 #include "libtransport/folder.h"
 #include "libtransport/socket.h"
@@ -18,6 +21,7 @@
 enum {
     REAL_DIGITS = 15,
     MAX_EVENTS = 8,
+    LOCAL_WINDOWS_PER_TURN = 64,
 };
 
 /* What the loop has flagged since the last look, and the events that do so. */
@@ -59,13 +63,27 @@ static void summon(void *context, unsigned cn)
     server->status_due = true;
 }
 
-static void on_output(void *context, const uint8_t *bytes, size_t size)
+static void pass_on(struct server *server, int fd, const uint8_t *bytes, size_t size)
 {
-    struct server *server = context;
-    if ((fwrite(bytes, 1, size, stdout) != size || fflush(stdout) != 0) && errno != EPIPE) {
+    if (!write_fully(fd, bytes, size) && errno != EPIPE) {
         struct error why;
         error_set(&why, "cannot write the workload's output: %s", strerror(errno));
         switch_abort(server->sw, why.text);
+    }
+}
+
+static void on_output(void *context, const uint8_t *bytes, size_t size)
+{
+    pass_on(context, STDOUT_FILENO, bytes, size);
+}
+
+/* The launcher has the switch's standard error go to a log, and reads the file. */
+static void on_error_output(void *context, const uint8_t *bytes, size_t size)
+{
+    struct server *server = context;
+    pass_on(server, STDERR_FILENO, bytes, size);
+    if (server->errors_fd >= 0) {
+        pass_on(server, server->errors_fd, bytes, size);
     }
 }
 
@@ -114,6 +132,17 @@ static void answer_alarms(struct server *server, struct alarms *alarms, int list
     }
 }
 
+/* Local nodes have answered by the time that a window has been opened. */
+static uint64_t advance(struct server *server, uint64_t now_ps)
+{
+    uint64_t next_ps = switch_advance(server->sw, now_ps);
+    bool batches = server->spec->local != NULL && switch_phase(server->sw) >= PHASE_RUNNING;
+    for (unsigned left = LOCAL_WINDOWS_PER_TURN; batches && next_ps == 0 && left > 0; left--) {
+        next_ps = switch_advance(server->sw, now_ps);
+    }
+    return next_ps;
+}
+
 /* The model's clock stands at 0 until the timed part starts. */
 static void serve(struct server *server, struct alarms *alarms, int listener)
 {
@@ -125,7 +154,7 @@ static void serve(struct server *server, struct alarms *alarms, int listener)
         if (!started) {
             clock = model_clock_start(config->clock.dilation, now_ns);
         }
-        uint64_t next_ps = switch_advance(server->sw, model_clock_read_ps(&clock, now_ns));
+        uint64_t next_ps = advance(server, model_clock_read_ps(&clock, now_ns));
         if (switch_phase(server->sw) == PHASE_ENDED) {
             return;
         }
@@ -224,6 +253,35 @@ static json_t *listen_and_serve(struct server *server, struct error *error)
     return result;
 }
 
+static bool start_switch(struct server *server, struct error *error)
+{
+    const struct server_spec *spec = server->spec;
+    const struct switch_listener listener = {
+        .context = server,
+        .output = on_output,
+        .error_output = on_error_output,
+        .event = on_event,
+        .wall_s = read_wall_clock,
+    };
+    if (spec->local != NULL) {
+        server->sw = spec->local->start(spec, listener, error);
+        return server->sw != NULL;
+    }
+    server->sw =
+        switch_create(spec->config, (struct switch_links){server, send_frame, summon}, listener);
+    return spec->replay == NULL || switch_replay(server->sw, spec->replay, error);
+}
+
+static bool open_errors(struct server *server, struct error *error)
+{
+    char *path = mem_printf("%s/errors.txt", server->spec->dir);
+    server->errors_fd = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, DEFFILEMODE);
+    bool ok =
+        server->errors_fd >= 0 || error_set(error, "cannot open %s: %s", path, strerror(errno));
+    free(path);
+    return ok;
+}
+
 json_t *server_run(const struct server_spec *spec, struct error *error)
 {
     struct server *server = mem_alloc(1, sizeof *server);
@@ -231,18 +289,23 @@ json_t *server_run(const struct server_spec *spec, struct error *error)
     server->spec = spec;
     server->config = spec->config;
     server->welcome = &welcome;
-    server->sw = switch_create(
-        spec->config, (struct switch_links){server, send_frame, summon},
-        (struct switch_listener){
-            .context = server, .output = on_output, .event = on_event, .wall_s = read_wall_clock});
+    server->errors_fd = -1;
     json_t *result = NULL;
-    if ((spec->replay == NULL || switch_replay(server->sw, spec->replay, error)) &&
+    if (start_switch(server, error) &&
+        (!config_runs_program(spec->config) || open_errors(server, error)) &&
         loop_open(&server->loop, spec->config->clock.mode == CLOCK_MODE_WALL, error)) {
         result = listen_and_serve(server, error);
     }
     peers_free(server);
     loop_close(&server->loop);
-    switch_destroy(server->sw);
+    if (spec->local == NULL) {
+        switch_destroy(server->sw);
+    } else if (server->sw != NULL) {
+        spec->local->end();
+    }
+    if (server->errors_fd >= 0) {
+        close(server->errors_fd);
+    }
     arena_free(&server->arena);
     buffer_free(&server->body);
     free(server);

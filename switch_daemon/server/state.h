@@ -43,6 +43,7 @@ struct server {
     struct arena arena;
     struct buffer body;
     struct welcome *welcome;
+    int errors_fd; /* DIR/errors.txt, for a program; otherwise -1 */
 
     struct peer *peers[MAX_PEERS]; /* oldest first */
     size_t peer_count;

@@ -34,7 +34,7 @@ TEST(bad_input_is_named_and_makes_nothing)
         {" run --workload random -p footprint=1TiB", "footprint"},
         {" run --workload ledger --out bad.ini/run", "Not a directory"},
         {" run --workload ledger --out=", "empty name"},
-        {" run -- ./a.out 1 2", "cannot run the program './a.out'"},
+        {" run -- ./a.out 1 2", "cannot run ./a.out: No such file"},
         {" run --replay missing", "there is no folder missing"},
         {" run --replay . --seed 2", "only --out, --engine and --transport"},
         {" check", "check needs a run's folder"},

@@ -47,7 +47,7 @@ static void work(void *state, struct recxl_worker *worker)
     if (recxl_thread(worker) < PLAY_THREADS && play->threads[recxl_thread(worker)] != NULL) {
         play->threads[recxl_thread(worker)](worker);
     }
-    sleep_until_ns(worker, play->lasts_us * 1000);
+    recxl_sleep_until(worker, play->lasts_us * PS_PER_US);
 }
 
 static void finish(void *state, struct recxl_worker *worker)
@@ -112,8 +112,12 @@ static void write_trace(struct stage *stage)
 
 struct outcome play_run(const struct play *play)
 {
-    static const struct recxl_workload WORKLOAD = {"play", "",     prepare, setup,
-                                                   work,   finish, destroy};
+    static const struct recxl_workload WORKLOAD = {.name = "play",
+                                                   .prepare = prepare,
+                                                   .setup = setup,
+                                                   .work = work,
+                                                   .finish = finish,
+                                                   .destroy = destroy};
     struct stage stage = {.play = play};
     struct options options;
     struct error error;
@@ -159,13 +163,5 @@ recxl_addr logged_by(unsigned cn_a, unsigned cn_b, unsigned n)
         if (placement_group(&placement, line) == (bit(cn_a) | bit(cn_b)) && n-- == 0) {
             return line_address(line);
         }
-    }
-}
-
-/* At the default frequency and IPC, an instruction takes 104 ps. */
-void sleep_until_ns(struct recxl_worker *worker, uint64_t time_ns)
-{
-    if (recxl_now_ps(worker) < time_ns * PS_PER_NS) {
-        recxl_compute(worker, (time_ns * PS_PER_NS - recxl_now_ps(worker)) / 104 + 1);
     }
 }

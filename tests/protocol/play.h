@@ -45,4 +45,3 @@ void outcome_free(struct outcome *outcome);
 
 /* The n'th line, from 0, that these two neighbours among the four CNs log. */
 recxl_addr logged_by(unsigned cn_a, unsigned cn_b, unsigned n);
-void sleep_until_ns(struct recxl_worker *worker, uint64_t time_ns);

@@ -46,7 +46,7 @@ static void write_y(struct recxl_worker *worker)
 
 static void overwrite_x_at_1us(struct recxl_worker *worker)
 {
-    sleep_until_ns(worker, 1000);
+    recxl_sleep_until(worker, PS_PER_NS * 1000);
     commit(worker, X, 2);
 }
 
@@ -65,7 +65,7 @@ static void write_x_twice_at_once(struct recxl_worker *worker)
 static void write_two_words_6us_apart(struct recxl_worker *worker)
 {
     commit(worker, X, 1);
-    sleep_until_ns(worker, 6000);
+    recxl_sleep_until(worker, PS_PER_NS * 6000);
     commit(worker, X + WORD_BYTES, 2);
 }
 
@@ -87,20 +87,20 @@ static void write_many_lines(struct recxl_worker *worker)
 
 static void read_x_at_2us(struct recxl_worker *worker)
 {
-    sleep_until_ns(worker, 2100);
+    recxl_sleep_until(worker, PS_PER_NS * 2100);
     show_x(worker);
 }
 
 static void write_y_at_2us(struct recxl_worker *worker)
 {
-    sleep_until_ns(worker, 2100);
+    recxl_sleep_until(worker, PS_PER_NS * 2100);
     write_y(worker);
 }
 
 static void count_in_x_for_8us(struct recxl_worker *worker)
 {
     for (uint64_t i = 1; i <= 0x20; i++) {
-        sleep_until_ns(worker, i * 250);
+        recxl_sleep_until(worker, PS_PER_NS * i * 250);
         commit(worker, X, i);
     }
 }
@@ -115,7 +115,7 @@ static void take_the_lock_and_keep_it(struct recxl_worker *worker)
 
 static void inherit_the_lock(struct recxl_worker *worker)
 {
-    sleep_until_ns(worker, 3000);
+    recxl_sleep_until(worker, PS_PER_NS * 3000);
     bool owner_died = recxl_mutex_lock(worker, X);
     recxl_barrier_wait(worker,
                        (struct recxl_barrier){.address = logged_by(0, 1, 500), .threads = 2});

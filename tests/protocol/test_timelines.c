@@ -24,7 +24,7 @@ static void store_twice_to_a_line_and_move_on(struct recxl_worker *worker)
 
 static void load_at_1us(struct recxl_worker *worker)
 {
-    sleep_until_ns(worker, 1000);
+    recxl_sleep_until(worker, PS_PER_NS * 1000);
     recxl_load(worker, logged_by(1, 2, 0), WORD_BYTES);
 }
 

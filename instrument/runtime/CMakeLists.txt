@@ -1,0 +1,18 @@
+add_library(runtime STATIC context.c faults.c home.c home_heap.c main.c memory.c pages.c
+            scheduler.c services.c setup.c spin.c streams.c travel.c workload.c)
+# A function that changes the thread pointer would find another canary on its way out.
+target_compile_options(runtime PRIVATE -fno-stack-protector)
+
+# One object, whose names cannot collide with a program's.
+set(libraries inproc server cn mn switch worker replog transport wire config node)
+list(TRANSFORM libraries REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
+add_custom_command(OUTPUT ${parts}/runtime.o
+    COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -no-pie -o whole.o
+            -Wl,--whole-archive $<TARGET_FILE:runtime> -Wl,--no-whole-archive
+            -Wl,--start-group ${archives} -Wl,--end-group
+            -levent_core -lprotobuf-c -linih -ljansson -lxxhash -lz
+    COMMAND ${CMAKE_OBJCOPY} --strip-debug --wildcard -G main -G "recxl_*" -G "__wrap_*"
+            whole.o ${parts}/runtime.o
+    DEPENDS runtime ${libraries}
+    VERBATIM)
+add_custom_target(runtime_object DEPENDS ${parts}/runtime.o)

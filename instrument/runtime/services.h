@@ -1,0 +1,60 @@
+/* Between the runtime and the support library, which is rewritten like the program. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* The pointer is not kept, so a local that is passed here can stay private. */
+#ifdef __clang__
+#define NOT_KEPT __attribute__((noescape))
+#else
+#define NOT_KEPT
+#endif
+
+#define NO_DEADLINE UINT64_MAX
+
+/* The heap. Main's second stack lies just below it. */
+#define HEAP_START ((uintptr_t)0x100000000000)
+
+enum {
+    MAX_THREADS = 500000 /* over a whole run */
+};
+
+/* A handle names a thread and the life of its CN, and is never 0. */
+uint32_t recxl_sys_self(void);
+/* 0 if the CN that thread `id` would run on is dead. */
+uint32_t recxl_sys_handle(uint32_t id);
+bool recxl_sys_died(uint32_t handle);
+bool recxl_sys_any_died(void);
+/* Ends the set-up, and has the thread's CN call recxl_program_thread(argument). */
+void recxl_sys_spawn(uint32_t handle, void *argument);
+_Noreturn void recxl_sys_end_thread(void);
+_Noreturn void recxl_sys_exit(int status);
+/* `what` is a constant string, here and below. */
+_Noreturn void recxl_sys_refuse(const char *what);
+/* The thread would wait for ever, for `what`, which the dead thread `handle` holds. */
+_Noreturn void recxl_sys_give_up(const char *what, const void *address, uint32_t handle);
+
+/*
+ * Sleeps while the word is `seen`, but may return early, and does after each recovery. False once
+ * the deadline has passed.
+ */
+bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const char *what);
+/* A compare-and-swap from or to 0 that takes or frees a lock, which a polling loop may do. */
+uint32_t recxl_sys_swap_lock(void *word, uint32_t expected, uint32_t desired);
+uint64_t recxl_sys_now_ps(void);
+void recxl_sys_sleep(uint64_t span_ps);
+void recxl_sys_yield(void);
+
+unsigned recxl_sys_cores(void);
+size_t recxl_sys_heap_bytes(void);
+bool recxl_sys_is_heap(const void *address);
+/* Keeps the C library to the calling thread, on cn0, until as many calls of the second. */
+void recxl_sys_enter_home(void);
+void recxl_sys_leave_home(void);
+
+/* The support library's side. */
+_Noreturn void recxl_program_main(char **argv);
+_Noreturn void recxl_program_thread(void *argument);
+extern size_t recxl_heap_used;

@@ -1,0 +1,187 @@
+#include "instrument/runtime/spin.h"
+
+#include <xxhash.h>
+
+#include "instrument/runtime/context.h"
+#include "instrument/runtime/faults.h"
+#include "instrument/runtime/memory.h"
+#include "instrument/runtime/scheduler.h"
+
+#define POLL_GAP_PS (4 * PS_PER_NS)
+#define LONGEST_NAP_PS (100 * PS_PER_US)
+#define SPIN_AFTER_DEATH_PS (10 * PS_PER_S)
+
+enum {
+    SHORTEST_PERIOD = 16,
+    LONGEST_PERIOD = 8192,
+    MAX_PROBE_STEPS = 200,
+    HASHED_BYTES_PER_HOOK = 8, /* a large stack is hashed less often */
+    POLLS_BEFORE_PROBE = 32,
+    POLLS_BEFORE_NAP = 64,
+};
+
+int64_t recxl_spin_countdown;
+
+void spin_probe(const uint64_t *saved);
+const void *spin_poll(const void *from, size_t size);
+
+/*
+ * Each hook that a spin loop can go through starts in one of these stubs. When a probe is due, the
+ * stub pushes the registers that the program may have anything in, so that its whole state is on
+ * the stack, and calls spin_probe before the hook's own code.
+ */
+#define PROBED(name, body)                                                           \
+    __asm__(".pushsection .text\n"                                                   \
+            ".globl " #name "\n"                                                     \
+            ".type " #name ", @function\n" #name ":\n"                               \
+            "    decq recxl_spin_countdown(%rip)\n"                                  \
+            "    jns " #body "\n"                                                    \
+            "    push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15\n" \
+            "    push %rdi; push %rsi; push %rdx\n"                                  \
+            "    lea 24(%rsp), %rdi\n"                                               \
+            "    call spin_probe\n"                                                  \
+            "    pop %rdx; pop %rsi; pop %rdi\n"                                     \
+            "    add $48, %rsp\n"                                                    \
+            "    jmp " #body "\n"                                                    \
+            ".size " #name ", . - " #name "\n"                                       \
+            ".popsection\n")
+
+PROBED(recxl_load_at, memory_load);
+PROBED(recxl_poll_at, spin_poll);
+PROBED(recxl_open_at, memory_open);
+PROBED(recxl_pause, services_pause);
+PROBED(recxl_sys_swap_lock, services_swap_lock);
+PROBED(recxl_sys_sleep, services_sleep);
+PROBED(recxl_sys_yield, services_yield);
+
+void spin_end_probe(struct spin *spin)
+{
+    spin->is_probing = false;
+    spin->period = (int64_t)min_u64(2 * (uint64_t)spin->period + SHORTEST_PERIOD,
+                                    max_u64(LONGEST_PERIOD, (uint64_t)spin->period));
+    recxl_spin_countdown = spin->period;
+}
+
+void spin_record_load(struct spin *spin, uintptr_t address, const void *bytes, size_t size)
+{
+    struct watch *watch = spin->watches;
+    while (watch < spin->watches + spin->watch_count &&
+           (watch->address != address || watch->size != size)) {
+        watch++;
+    }
+    if (watch < spin->watches + spin->watch_count) {
+        if (memcmp(watch->bytes, bytes, size) != 0) {
+            spin_end_probe(spin);
+        }
+    } else if (spin->watch_count == MAX_WATCHES || size > sizeof watch->bytes ||
+               address % LINE_BYTES + size > LINE_BYTES) {
+        spin_end_probe(spin);
+    } else {
+        *watch = (struct watch){address, size, {0}};
+        memcpy(watch->bytes, bytes, size);
+        spin->watch_count++;
+    }
+}
+
+static uint64_t hash_state(struct spin *spin, const uint64_t *saved)
+{
+    const struct thread *thread = now.thread;
+    uintptr_t slot = slot_of(handle_id(thread->handle));
+    size_t bytes = slot + SLOT_THREAD_POINTER - (uintptr_t)saved;
+    size_t escaped = thread_is_main(thread) ? 0 : slot + SLOT_ESCAPE_TOP - recxl_escape_top;
+    spin->period =
+        (int64_t)max_u64((uint64_t)spin->period, (bytes + escaped) / HASHED_BYTES_PER_HOOK);
+    return XXH3_64bits_withSeed(saved, bytes, XXH3_64bits(pointer_to(recxl_escape_top), escaped));
+}
+
+static void set_anchor(struct spin *spin, const uint64_t *saved)
+{
+    spin->anchor = saved;
+    spin->anchor_locks = spin->locks_held;
+    spin->has_hash = false;
+    memcpy(spin->anchor_words, saved, sizeof spin->anchor_words);
+}
+
+static void sleep_through_loop(struct spin *spin)
+{
+    spin->is_probing = false;
+    spin->period = 0;
+    recxl_spin_countdown = SHORTEST_PERIOD;
+    scheduler_sleep(spin->watches, spin->watch_count, NEVER,
+                    spin->watch_count > 0 ? "a value to change, in a spin loop"
+                                          : "nothing, in an endless loop");
+}
+
+/* To sleep inside a lock that the loop takes would keep out the very thread that it waits for. */
+void spin_probe(const uint64_t *saved)
+{
+    struct spin *spin = &now.thread->spin;
+    if (!now.is_timed) {
+        recxl_spin_countdown = LONGEST_PERIOD;
+    } else if (!spin->is_probing) {
+        spin->is_probing = true;
+        spin->steps = 0;
+        spin->watch_count = 0;
+        set_anchor(spin, saved);
+    } else if (++spin->steps > MAX_PROBE_STEPS) {
+        spin_end_probe(spin);
+    } else if (spin->locks_held != spin->anchor_locks ? spin->locks_held < spin->anchor_locks
+                                                      : saved > spin->anchor) {
+        set_anchor(spin, saved);
+    } else if (saved == spin->anchor && spin->locks_held == spin->anchor_locks &&
+               memcmp(saved, spin->anchor_words, sizeof spin->anchor_words) == 0) {
+        uint64_t hash = hash_state(spin, saved);
+        if (!spin->has_hash) {
+            spin->has_hash = true;
+            spin->hash = hash;
+        } else if (hash == spin->hash) {
+            sleep_through_loop(spin);
+        }
+    }
+}
+
+void spin_note_delay(uint64_t span_ps)
+{
+    now.thread->spin.last_poll_ps += span_ps;
+}
+
+static void nap(struct spin *spin, const struct watch *watch)
+{
+    const struct host *host = now.cpu->host;
+    uint64_t now_ps = recxl_now_ps(now.worker);
+    uint64_t spun_ps = now_ps - spin->first_poll_ps;
+    if (host->failed != 0 &&
+        now_ps - max_u64(spin->first_poll_ps, host->recovered_ps) > SPIN_AFTER_DEATH_PS) {
+        fault_abandon("thread %" PRIu32 " has spun on 0x%" PRIxPTR " for 10 s since %s died",
+                      handle_id(now.thread->handle), watch->address,
+                      node_name(lowest_bit(host->failed)).text);
+    }
+    scheduler_sleep(watch, 1, now_ps + min_u64(spun_ps / 8, LONGEST_NAP_PS), "a polled value");
+}
+
+/* The nap comes after the load, so the program acts on the value that it did load. */
+const void *spin_poll(const void *from, size_t size)
+{
+    struct spin *spin = &now.thread->spin;
+    struct watch watch = {(uintptr_t)from, size, {0}};
+    bool repeats = spin->last_load == watch.address;
+    const void *loaded = memory_load(from, size);
+    if (loaded == from || spin->last_load != watch.address) {
+        return loaded;
+    }
+    uint64_t value = 0;
+    uint64_t now_ps = recxl_now_ps(now.worker);
+    memcpy(&value, loaded, size);
+    memcpy(watch.bytes, loaded, size);
+    if (!repeats || value != spin->polled_value || now_ps > spin->last_poll_ps + POLL_GAP_PS) {
+        spin->polls = 0;
+        spin->polled_value = value;
+        spin->first_poll_ps = now_ps;
+    } else if (++spin->polls == POLLS_BEFORE_PROBE && !spin->is_probing) {
+        recxl_spin_countdown = 0;
+    } else if (spin->polls >= POLLS_BEFORE_NAP && watch.address % LINE_BYTES + size <= LINE_BYTES) {
+        nap(spin, &watch);
+    }
+    spin->last_poll_ps = recxl_now_ps(now.worker);
+    return loaded;
+}

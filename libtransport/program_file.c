@@ -1,0 +1,109 @@
+#include "libtransport/program_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+/* Whatever links this file has the mark alone in it too, so a digit has to follow. */
+static const char *find_version(const char *bytes, size_t size)
+{
+    const size_t length = strlen(PROGRAM_MARK);
+    const char *end = bytes + size;
+    for (const char *at = bytes;
+         (at = memmem(at, (size_t)(end - at), PROGRAM_MARK, length)) != NULL;) {
+        at += length;
+        if (at < end && *at >= '0' && *at <= '9' && memchr(at, '\0', (size_t)(end - at)) != NULL) {
+            return at;
+        }
+    }
+    return NULL;
+}
+
+static bool inspect_bytes(const char *path, const char *bytes, size_t size, uint64_t *hash,
+                          struct error *error)
+{
+    const char *version = find_version(bytes, size);
+    if (version == NULL) {
+        return error_set(error, "%s was not built by recxl-cc or recxl-c++", path);
+    }
+    if (strcmp(version, RECXL_VERSION) != 0) {
+        return error_set(
+            error, "%s was built by ReCXL %.20s, and this is " RECXL_VERSION "; link it again",
+            path, version);
+    }
+    *hash = XXH3_64bits(bytes, size);
+    return true;
+}
+
+bool program_file_inspect(const char *path, uint64_t *hash, struct error *error)
+{
+    struct stat about;
+    if (stat(path, &about) != 0 || access(path, R_OK | X_OK) != 0) {
+        return error_set(error, "cannot run %s: %s", path, strerror(errno));
+    }
+    if (!S_ISREG(about.st_mode) || about.st_size == 0) {
+        return error_set(error, "cannot run %s: it is not a program", path);
+    }
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    void *bytes = mmap(NULL, (size_t)about.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
+    bool ok = bytes != MAP_FAILED ? inspect_bytes(path, bytes, (size_t)about.st_size, hash, error)
+                                  : error_set(error, "cannot read %s: %s", path, strerror(errno));
+    if (bytes != MAP_FAILED) {
+        munmap(bytes, (size_t)about.st_size);
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+    return ok;
+}
+
+/* A bare name that is not on PATH is taken for a file here. */
+static char *search_path(const char *name)
+{
+    const char *folders = strchr(name, '/') == NULL ? getenv("PATH") : NULL;
+    while (folders != NULL && *folders != '\0') {
+        size_t length = strcspn(folders, ":");
+        char *path = mem_printf("%.*s/%s", (int)length, folders, name);
+        struct error ignored;
+        uint64_t hash;
+        if (length > 0 && program_file_inspect(path, &hash, &ignored)) {
+            return path;
+        }
+        free(path);
+        folders += length + (folders[length] == ':');
+    }
+    return mem_strdup(name);
+}
+
+bool program_file_choose(char *const *argv, struct config *config, struct properties *properties,
+                         struct error *error)
+{
+    if ((config->run.workload[0] != '\0' && !config_runs_program(config)) ||
+        properties->count > 0 || config->run.ops != 0) {
+        return error_set(error, "--workload, --ops, -p and -P are for built-in workloads, and "
+                                "cannot go with a program");
+    }
+    char *found = search_path(argv[0]);
+    uint64_t hash = 0;
+    bool ok = program_file_inspect(found, &hash, error);
+    char *path = ok ? realpath(found, NULL) : NULL;
+    if (ok) {
+        strcpy(config->run.workload, PROGRAM_WORKLOAD); /* NOLINT(*insecureAPI.strcpy): it fits */
+        program_describe(properties, path != NULL ? path : found, hash, argv);
+    }
+    free(path);
+    free(found);
+    return ok;
+}
+
+bool program_file_verify(const char *path, const struct properties *properties, struct error *error)
+{
+    uint64_t hash = 0;
+    return program_file_inspect(path, &hash, error) &&
+           (program_has_hash(properties, hash) ||
+            error_set(error, "%s is another binary than the one that this run is for", path));
+}

@@ -1,0 +1,19 @@
+/* The file of a program that recxl-cc has built. */
+#pragma once
+
+#include "libnode/config/program.h"
+
+/* Every such program has this text in it, and then the version of its runtime. */
+#define PROGRAM_MARK "\x7fReCXL runtime "
+
+/* Checks that the file is such a program, of this version, and hashes it. */
+bool program_file_inspect(const char *path, uint64_t *hash, struct error *error);
+/*
+ * Finds argv[0] as a shell would, and describes the run in `config` and `properties`. `argv` ends
+ * with NULL.
+ */
+bool program_file_choose(char *const *argv, struct config *config, struct properties *properties,
+                         struct error *error);
+/* Whether the file is the program that the properties describe. */
+bool program_file_verify(const char *path, const struct properties *properties,
+                         struct error *error);

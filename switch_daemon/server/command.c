@@ -1,0 +1,182 @@
+#include "switch_daemon/server/command.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "libnode/config/ini_file.h"
+#include "libnode/config/options.h"
+#include "libtransport/daemon_log.h"
+#include "libtransport/folder.h"
+#include "libtransport/program_file.h"
+
+struct request {
+    struct options options;
+    const char *listen;
+    const char *out;
+    const char *replay_file;
+    bool version;
+
+    struct server_spec spec;
+    json_t *replay;
+    char *dir;
+};
+
+static void print_help(void)
+{
+    printf(
+        "Usage: switch_daemon [OPTION]... --out DIR --workload NAME\n"
+        "       switch_daemon [OPTION]... --out DIR -- PROGRAM [ARG]...\n"
+        "\n"
+        "Runs the switch of a ReCXL cluster. It waits for the nodes to join, gives them their\n"
+        "configuration, leads one run, and writes DIR/result.json for `recxl check`.\n"
+        "`recxl run` starts a whole cluster.\n"
+        "\n"
+        "  --out DIR             the run's folder; the switch writes its address to DIR/address\n"
+        "  --listen ADDRESS      unix:PATH, unix:@NAME, or tcp:[HOST:]PORT, which is loopback\n"
+        "                        without a host (default: a new local address)\n"
+        "  --replay FILE         repeat the outside kills of that result.json\n"
+        "  --version             show the version\n"
+        "%s"
+        "\n"
+        "Example:\n"
+        "  switch_daemon --workload ledger --cns 3 --mns 1 --listen tcp:7000 --out runs/hand\n",
+        OPTIONS_HELP);
+}
+
+static bool check_request(struct request *request, struct error *error)
+{
+    struct options *options = &request->options;
+    const struct config *config = &options->config;
+    if (options->operand_count > 0 &&
+        !program_file_choose(options->operands, &options->config, &options->properties, error)) {
+        return false;
+    }
+    if (config->run.workload[0] == '\0' || request->out == NULL) {
+        return error_set(error, "%s is required; --help has an example",
+                         request->out == NULL ? "--out" : "--workload");
+    }
+    if (config->run.engine != ENGINE_DAEMONS && request->spec.local == NULL) {
+        return error_set(error, "the inproc engine has no daemons; use `recxl run` for it");
+    }
+    request->spec.address = address_unique(config->run.transport);
+    return request->listen == NULL ||
+           address_parse(&request->spec.address, request->listen, error) ||
+           error_prefix(error, "--listen: ");
+}
+
+static bool load_replay(struct request *request, struct error *error)
+{
+    if (request->replay_file == NULL) {
+        return true;
+    }
+    json_error_t syntax;
+    request->replay = json_load_file(request->replay_file, 0, &syntax);
+    return request->replay != NULL ||
+           error_set(error, "--replay: %s:%d: %s", request->replay_file, syntax.line, syntax.text);
+}
+
+static bool folder_has(const char *dir, const char *name)
+{
+    char *path = mem_printf("%s/%s", dir, name);
+    bool found = access(path, F_OK) == 0;
+    free(path);
+    return found;
+}
+
+/* With these two files, `recxl run --replay` can repeat a run that was started by hand. */
+static bool write_inputs(const struct request *request, struct error *error)
+{
+    struct buffer config = {0};
+    struct buffer properties = {0};
+    config_format_ini(&request->options.config, &config);
+    properties_format(&request->options.properties, &properties);
+    bool ok =
+        folder_has(request->out, "config.ini") || folder_has(request->out, "workload.properties") ||
+        (folder_publish(request->out, "config.ini", buffer_text(&config), error) &&
+         folder_publish(request->out, "workload.properties", buffer_text(&properties), error));
+    buffer_free(&config);
+    buffer_free(&properties);
+    return ok;
+}
+
+static bool prepare_folder(struct request *request, struct error *error)
+{
+    if (folder_has(request->out, "result.json") || folder_has(request->out, "address")) {
+        return error_set(error, "%s already holds a run; name another folder", request->out);
+    }
+    if (!folder_prepare(request->out, error) || !write_inputs(request, error)) {
+        return false;
+    }
+    request->dir = realpath(request->out, NULL);
+    return request->dir != NULL ||
+           error_set(error, "cannot use %s: %s", request->out, strerror(errno));
+}
+
+static int exit_status_of(const json_t *result)
+{
+    const char *verdict = json_string_value(json_object_get(result, "verdict"));
+    const json_t *reasons = json_object_get(result, "reasons");
+    for (size_t i = 0; i < json_array_size(reasons); i++) {
+        daemon_log(SWITCH_ID, "%s", json_string_value(json_array_get(reasons, i)));
+    }
+    daemon_log(SWITCH_ID, "the run has ended: %s", verdict);
+    if (strcmp(verdict, "unchecked") == 0) {
+        return EXIT_OK;
+    }
+    return strcmp(verdict, "failed") == 0 || strcmp(verdict, "stuck") == 0 ? EXIT_CLUSTER_FAILED
+                                                                           : EXIT_CHECK_FAILED;
+}
+
+static int run(struct request *request, struct error *error)
+{
+    if (!check_request(request, error) || !load_replay(request, error) ||
+        !prepare_folder(request, error)) {
+        return EXIT_BAD_INPUT;
+    }
+    request->spec.config = &request->options.config;
+    request->spec.properties = &request->options.properties;
+    request->spec.replay = request->replay;
+    request->spec.dir = request->dir;
+    json_t *result = server_run(&request->spec, error);
+    if (result == NULL) {
+        return EXIT_CLUSTER_FAILED;
+    }
+    int status = exit_status_of(result);
+    json_decref(result);
+    error->text[0] = '\0';
+    return status;
+}
+
+int switch_daemon_main(int argc, char **argv, const struct local_nodes *local)
+{
+    signal(SIGPIPE, SIG_IGN);
+    struct request request = {.spec.local = local};
+    const struct extra_option extras[] = {
+        {"listen", &request.listen, NULL},
+        {"out", &request.out, NULL},
+        {"replay", &request.replay_file, NULL},
+        {"version", NULL, &request.version},
+        {0},
+    };
+    struct error error = {""};
+    int status = EXIT_OK;
+    if (!options_parse(&request.options, argc, argv, extras, &error)) {
+        status = EXIT_BAD_INPUT;
+    } else if (request.options.help) {
+        print_help();
+    } else if (request.version) {
+        printf("switch_daemon %s (wire version %d)\n", RECXL_VERSION, WIRE_VERSION);
+    } else {
+        status = run(&request, &error);
+    }
+    if (status != EXIT_OK && error.text[0] != '\0') {
+        fprintf(stderr, "switch_daemon: %s\n", error.text);
+    }
+    json_decref(request.replay);
+    free(request.dir);
+    options_free(&request.options);
+    return status;
+}
