@@ -20,6 +20,7 @@ SECTIONS {
     .recxl.data ALIGN(4096) : {
         recxl_data_start = .;
         *recxl-program.o(.data .data.* .ldata .ldata.*)
+        BYTE(0) /* an empty section would not be aligned */
     }
     .recxl.bss : {
         *recxl-program.o(.bss .bss.* COMMON .lbss .lbss.*)
