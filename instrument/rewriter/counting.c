@@ -6,7 +6,8 @@
 
 #define TICK_IF_DUE "recxl.tick_if_due"
 
-/* These vanish in the machine's addressing modes and registers, or are no code at all. */
+/* These vanish in the machine's addressing modes and registers, or are no code, or a hook counts
+ * them. */
 static bool is_free(LLVMValueRef instruction)
 {
     switch (LLVMGetInstructionOpcode(instruction)) {
@@ -20,6 +21,10 @@ static bool is_free(LLVMValueRef instruction)
     case LLVMExtractValue:
     case LLVMFreeze:
         return true;
+    case LLVMLoad:
+        return !is_private(LLVMGetOperand(instruction, 0));
+    case LLVMStore:
+        return !is_private(LLVMGetOperand(instruction, 1));
     default:
         return calls(instruction, "llvm.lifetime") || calls(instruction, "llvm.dbg") ||
                calls(instruction, "llvm.assume") || calls(instruction, "llvm.experimental.noalias");

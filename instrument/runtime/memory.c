@@ -86,16 +86,17 @@ const void *memory_load(const void *from, size_t size)
 {
     recxl_addr address;
     if (is_own(from)) {
+        recxl_budget--;
         return from;
     }
     struct thread *thread = now.thread;
     if (size <= WORD_BYTES && shared_address((uintptr_t)from, &address)) {
-        recxl_budget++; /* the model counts the access itself */
         memory_sync();
         uint64_t value = recxl_load(now.worker, address, (unsigned)size);
         memcpy(thread->scratch, &value, sizeof value);
         spin_note_load((uintptr_t)from, thread->scratch, size);
     } else if ((uintptr_t)from < (uintptr_t)__data_start) {
+        recxl_budget--;
         return from;
     } else {
         read_from((uintptr_t)from, thread->scratch, size);
@@ -120,10 +121,10 @@ void recxl_store_at(void *to, uint64_t value, size_t size)
 {
     recxl_addr address;
     if (is_own(to)) {
+        recxl_budget--;
         recxl_private_stores++;
         store_directly(to, value, size);
     } else if (shared_address((uintptr_t)to, &address)) {
-        recxl_budget++;
         spin_note_effect();
         memory_sync();
         recxl_store(now.worker, address, (unsigned)size, value);

@@ -128,6 +128,7 @@ static struct task *await_task(struct cpu *cpu)
     while (!host->is_over) {
         uint64_t now_ps = recxl_now_ps(cpu->worker);
         if (cpu->next_task == NULL && host->ready.first != NULL) {
+            cpu->is_idle = false;
             return line_take(&host->ready);
         }
         cpu->is_idle = cpu->next_task == NULL;

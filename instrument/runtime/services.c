@@ -17,7 +17,7 @@ enum {
 
 /* Behind the stubs in spin.c, which give them their public names. */
 void services_pause(void);
-uint32_t services_swap_lock(void *word, uint32_t expected, uint32_t desired);
+uint64_t services_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size);
 void services_sleep(uint64_t span_ps);
 void services_yield(void);
 
@@ -40,9 +40,9 @@ bool recxl_sys_died(uint32_t handle)
     return handle_died(now.cpu->host, handle);
 }
 
-bool recxl_sys_any_died(void)
+uint32_t recxl_sys_epoch(void)
 {
-    return now.cpu->host->view.epoch > 0;
+    return now.cpu->host->view.epoch;
 }
 
 void recxl_sys_spawn(uint32_t handle, void *argument)
@@ -126,13 +126,14 @@ bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const
     return wait_until(&watch, 1, deadline_ps, what);
 }
 
-uint32_t services_swap_lock(void *word, uint32_t expected, uint32_t desired)
+uint64_t services_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size)
 {
-    uint32_t *opened = memory_open(word, sizeof expected);
-    uint32_t old = *opened;
+    void *opened = memory_open(word, size);
+    uint64_t old = 0;
+    memcpy(&old, opened, size);
     if (old == expected) {
-        *opened = desired;
-        now.thread->spin.locks_held += desired != 0 ? 1 : -1;
+        memcpy(opened, &desired, size);
+        now.thread->spin.locks_held += (uint32_t)desired != 0 ? 1 : -1;
     }
     memory_close();
     return old;

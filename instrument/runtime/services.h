@@ -26,7 +26,8 @@ uint32_t recxl_sys_self(void);
 /* 0 if the CN that thread `id` would run on is dead. */
 uint32_t recxl_sys_handle(uint32_t id);
 bool recxl_sys_died(uint32_t handle);
-bool recxl_sys_any_died(void);
+/* Goes up with each recovery. */
+uint32_t recxl_sys_epoch(void);
 /* Ends the set-up, and has the thread's CN call recxl_program_thread(argument). */
 void recxl_sys_spawn(uint32_t handle, void *argument);
 _Noreturn void recxl_sys_end_thread(void);
@@ -41,8 +42,11 @@ _Noreturn void recxl_sys_give_up(const char *what, const void *address, uint32_t
  * the deadline has passed.
  */
 bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const char *what);
-/* A compare-and-swap from or to 0 that takes or frees a lock, which a polling loop may do. */
-uint32_t recxl_sys_swap_lock(void *word, uint32_t expected, uint32_t desired);
+/*
+ * A compare-and-swap of 4 or 8 bytes that takes a lock or, if the low 4 become 0, frees it. Unlike
+ * other writes, these two may be part of a loop that only polls.
+ */
+uint64_t recxl_sys_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size);
 uint64_t recxl_sys_now_ps(void);
 void recxl_sys_sleep(uint64_t span_ps);
 void recxl_sys_yield(void);

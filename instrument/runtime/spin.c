@@ -8,7 +8,7 @@
 #include "instrument/runtime/scheduler.h"
 
 #define POLL_GAP_PS (4 * PS_PER_NS)
-#define LONGEST_NAP_PS (100 * PS_PER_US)
+#define LONGEST_NAP_PS (PS_PER_MS)
 #define SPIN_AFTER_DEATH_PS (10 * PS_PER_S)
 
 enum {
@@ -17,7 +17,7 @@ enum {
     MAX_PROBE_STEPS = 200,
     HASHED_BYTES_PER_HOOK = 8, /* a large stack is hashed less often */
     POLLS_BEFORE_PROBE = 32,
-    POLLS_BEFORE_NAP = 64,
+    POLLS_BEFORE_NAP = 100000, /* a loop that gives up sooner keeps its exact timing */
 };
 
 int64_t recxl_spin_countdown;
@@ -37,10 +37,10 @@ const void *spin_poll(const void *from, size_t size);
             "    decq recxl_spin_countdown(%rip)\n"                                  \
             "    jns " #body "\n"                                                    \
             "    push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15\n" \
-            "    push %rdi; push %rsi; push %rdx\n"                                  \
-            "    lea 24(%rsp), %rdi\n"                                               \
+            "    push %rdi; push %rsi; push %rdx; push %rcx; push %rcx\n"            \
+            "    lea 40(%rsp), %rdi\n"                                               \
             "    call spin_probe\n"                                                  \
-            "    pop %rdx; pop %rsi; pop %rdi\n"                                     \
+            "    pop %rcx; pop %rcx; pop %rdx; pop %rsi; pop %rdi\n"                 \
             "    add $48, %rsp\n"                                                    \
             "    jmp " #body "\n"                                                    \
             ".size " #name ", . - " #name "\n"                                       \
@@ -150,11 +150,11 @@ static void nap(struct spin *spin, const struct watch *watch)
     const struct host *host = now.cpu->host;
     uint64_t now_ps = recxl_now_ps(now.worker);
     uint64_t spun_ps = now_ps - spin->first_poll_ps;
-    if (host->failed != 0 &&
+    if (host->ever_failed != 0 &&
         now_ps - max_u64(spin->first_poll_ps, host->recovered_ps) > SPIN_AFTER_DEATH_PS) {
         fault_abandon("thread %" PRIu32 " has spun on 0x%" PRIxPTR " for 10 s since %s died",
                       handle_id(now.thread->handle), watch->address,
-                      node_name(lowest_bit(host->failed)).text);
+                      node_name(lowest_bit(host->ever_failed)).text);
     }
     scheduler_sleep(watch, 1, now_ps + min_u64(spun_ps / 8, LONGEST_NAP_PS), "a polled value");
 }

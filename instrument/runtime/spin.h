@@ -5,8 +5,9 @@
  * thread-local data come back to what they were, and it has changed nothing shared meanwhile, then
  * it would repeat that for as long as the values that it loaded stay. So it sleeps until one
  * changes.
- * 2. A loop that counts its rounds never repeats itself. If it does nothing but poll one value, it
- *    naps between polls, for an eighth of the time that it has spun, or until the value changes.
+ * 2. A loop that counts its rounds never repeats itself. If it does nothing but poll one value for
+ * long, it naps between polls, for an eighth of the time that it has spun, or until the value
+ * changes.
  */
 #pragma once
 

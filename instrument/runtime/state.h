@@ -100,6 +100,7 @@ struct host {
 
     uint32_t news;
     struct view view;
+    uint64_t ever_failed;
     uint64_t failed; /* in the last recovery */
     uint64_t rejoined;
     uint64_t recovered_ps;

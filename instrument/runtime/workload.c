@@ -94,6 +94,7 @@ static void take_view(struct host *host, const struct view *view)
         host->failed = 0;
         host->rejoined = bit(host->id);
     }
+    host->ever_failed |= host->failed;
     host->recovered_ps = host_now_ps(host->cn);
     host->view = *view;
 }

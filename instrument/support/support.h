@@ -39,6 +39,10 @@ struct thread_record {
     /* While it waits for a condition. */
     _Alignas(LINE) uint32_t signal;
     struct thread_record *next_waiter;
+
+    /* While it waits for a mutex. */
+    uint32_t is_called; /* by that thread */
+    uint32_t next_locker;
 };
 
 extern __thread struct thread_record *support_self;

@@ -51,7 +51,7 @@ int pthread_barrier_destroy(pthread_barrier_t *opaque)
 {
     struct barrier *barrier = (struct barrier *)opaque;
     for (uint32_t seen; (seen = LOAD(barrier->leaving)) < barrier->round * (barrier->threads - 1) &&
-                        !recxl_sys_any_died();) {
+                        recxl_sys_epoch() == 0;) {
         recxl_sys_wait(&barrier->leaving, seen, NO_DEADLINE, "threads to leave a barrier");
     }
     return 0;
