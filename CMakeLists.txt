@@ -9,7 +9,7 @@ include(cmake/Flags.cmake)
 include(cmake/Dependencies.cmake)
 
 foreach(part libnode libreplog libworker workloads proto libtransport
-             cn_daemon mn_daemon switch_daemon cli instrument)
+             cn_daemon mn_daemon switch_daemon cli instrument workloads/kernels)
     add_subdirectory(${part})
 endforeach()
 if(BUILD_TESTING)
