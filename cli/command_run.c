@@ -14,6 +14,7 @@
 struct request {
     struct options options;
     const char *out;
+    bool trace;
     const char *replay_dir;
     struct replay_changes changes;
     json_t *earlier; /* the result in `replay_dir` */
@@ -31,6 +32,7 @@ static void print_help(void)
            "Options:\n"
            "  --out DIR             the run's folder (default: a new one under runs/)\n"
            "  --replay DIR          repeat that run, kills from outside included\n"
+           "  --trace               write trace.json, for Perfetto and `recxl trace`\n"
            "%s"
            "\n"
            "Workloads:\n",
@@ -82,6 +84,7 @@ static bool parse_request(struct request *request, int argc, char **argv, struct
     bool replays = find_argument(argc, argv, "--replay", false) < dashes;
     const struct extra_option extras[] = {
         {"out", &request->out, NULL},
+        {"trace", NULL, &request->trace},
         {"replay", &request->replay_dir, NULL},
         {replays ? "engine" : NULL, &request->changes.engine, NULL},
         {"transport", &request->changes.transport, NULL},
@@ -145,6 +148,7 @@ int command_run(int argc, char **argv)
         print_help();
         status = command_finish_output(EXIT_OK);
     } else {
+        request.options.config.trace.enabled |= request.trace;
         status = run(&request);
     }
     json_decref(request.earlier);

@@ -233,6 +233,7 @@ void recxl_hold_stores(struct recxl_worker *worker, unsigned keep, uint64_t unti
 static void await_commits(struct recxl_worker *core)
 {
     if (store_buffer_count(&core->buffer) > 0) {
+        store_buffer_close(core);
         core_block(core, WAITS_FOR_FENCE);
     }
 }

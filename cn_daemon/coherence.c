@@ -205,6 +205,7 @@ void coherence_fire(struct cn *cn, struct copy *copy, enum line_event event, con
     }
     cn->coverage.cells[copy->state][event]++;
     cell->action(cn, copy, msg);
+    cn->port.counters[COUNTER_DIRTY_LINES] += (cell->next == STATE_M) - (copy->state == STATE_M);
     copy->state = cell->next;
 }
 

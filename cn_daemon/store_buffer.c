@@ -59,11 +59,13 @@ static void replicate_next(struct recxl_worker *core)
 struct store *store_buffer_coalesce(struct recxl_worker *core, uint32_t line)
 {
     struct store_buffer *buffer = &core->buffer;
-    if (buffer->unsent == buffer->tail || core->cn->config->core.coalescing == COALESCING_OFF) {
+    if (buffer->head == buffer->tail || core->cn->config->core.coalescing == COALESCING_OFF) {
         return NULL;
     }
     struct store *youngest = store_buffer_at(buffer, buffer->tail - 1);
-    return youngest->copy != NULL && youngest->copy->line == line ? youngest : NULL;
+    bool same_line = youngest->copy != NULL && youngest->copy->line == line;
+    coalescing_learn(&buffer->history, same_line);
+    return same_line && buffer->unsent != buffer->tail ? youngest : NULL;
 }
 
 struct store *store_buffer_push(struct recxl_worker *core, struct copy *copy)
@@ -89,13 +91,23 @@ void store_buffer_issue(struct recxl_worker *core)
     const struct config *config = core->cn->config;
     struct copy *copy = store_buffer_at(buffer, buffer->tail - 1)->copy;
     if (config->cluster.protocol == PROTOCOL_PROACTIVE) {
-        uint32_t end = buffer->tail - (config->core.coalescing != COALESCING_OFF);
+        uint32_t end = buffer->tail - coalescing_holds(config->core.coalescing, buffer->history);
         while (buffer->unsent != end) {
             replicate_next(core);
         }
     }
     if (copy != NULL && config->core.prefetch) {
         agent_prefetch(core->cn, core->index, copy);
+    }
+}
+
+void store_buffer_close(struct recxl_worker *core)
+{
+    const struct config *config = core->cn->config;
+    if (config->core.coalescing == COALESCING_ADAPTIVE &&
+        config->cluster.protocol == PROTOCOL_PROACTIVE && core->buffer.atomic == ATOMIC_NONE &&
+        core->buffer.unsent != core->buffer.tail) {
+        replicate_next(core);
     }
 }
 

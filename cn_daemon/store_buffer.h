@@ -1,6 +1,7 @@
 /* A core's TSO store buffer, and the five ways in which its oldest store commits. */
 #pragma once
 
+#include "cn_daemon/coalescing.h"
 #include "cn_daemon/copies.h"
 #include "libnode/msg.h"
 
@@ -33,6 +34,7 @@ struct store_buffer {
     uint64_t due_ps;  /* when to look at the oldest store, or NEVER while it waits */
     uint64_t free_ps; /* the earliest time of the next commit */
     enum atomic_step atomic;
+    struct coalescing_history history;
 };
 
 static inline struct store *store_buffer_at(const struct store_buffer *buffer, uint32_t place)
@@ -58,6 +60,8 @@ struct store *store_buffer_coalesce(struct recxl_worker *core, uint32_t line);
 /* Takes a free place, for the caller to put bytes in and then call store_buffer_issue. */
 struct store *store_buffer_push(struct recxl_worker *core, struct copy *copy);
 void store_buffer_issue(struct recxl_worker *core);
+/* The core is about to wait until the buffer is empty. */
+void store_buffer_close(struct recxl_worker *core);
 
 /* Lays the core's own stores to the line over `data`, and returns the bytes that they cover. */
 uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct copy *copy,

@@ -1,5 +1,5 @@
-add_library(switch STATIC events.c fabric.c lockstep.c membership.c outside.c realtime.c run.c
-            schedule.c screen.c status.c switch.c tally.c traffic.c)
+add_library(switch STATIC events.c fabric.c history.c lockstep.c membership.c outside.c realtime.c
+            run.c schedule.c screen.c status.c switch.c tally.c traffic.c)
 target_link_libraries(switch PUBLIC config node PkgConfig::JANSSON)
 
 add_subdirectory(server)

@@ -13,6 +13,7 @@
 #pragma once
 
 #include "libnode/view.h"
+#include "switch_daemon/history.h"
 
 struct sw;
 
@@ -25,6 +26,7 @@ struct recovery_record {
     unsigned replicas;
     uint64_t detected_ps;
     uint64_t finished_ps; /* NEVER until then */
+    struct recovery_history history;
     /* Until the end, these are the totals at the start. */
     double wall_s;
     uint64_t owned_lines;

@@ -62,6 +62,7 @@ static json_t *recovery_to_json(const struct recovery_record *record)
     set(object, "shared_lines", json_count(finished ? record->shared_lines : 0));
     set(object, "restored_lines", json_count(finished ? record->restored_lines : 0));
     set(object, "replicas", json_count(record->replicas));
+    history_add_to_recovery(object, &record->history);
     return object;
 }
 
@@ -189,8 +190,10 @@ static void add_totals(json_t *status, const struct sw *sw)
 {
     struct totals totals = tally_timed(sw);
     json_t *messages = json_object();
+    uint64_t message_bytes = 0;
     for (enum msg_type type = 0; type < MSG_TYPES; type++) {
         set(messages, msg_name(type), json_count(totals.messages[type]));
+        message_bytes += totals.message_bytes[type];
     }
     set(status, "digest", digest_to_json(sw, &totals));
     set(status, "model_time_ns", json_real(to_ns(totals.model_ps)));
@@ -198,7 +201,9 @@ static void add_totals(json_t *status, const struct sw *sw)
     set(status, "accesses", json_count(totals.counters[COUNTER_ACCESSES]));
     set(status, "windows", json_count(totals.windows));
     set(status, "messages", messages);
-    set(status, "message_bytes", json_count(totals.message_bytes));
+    set(status, "message_bytes", json_count(message_bytes));
+    set(status, "traffic_bytes", history_traffic_to_json(totals.message_bytes));
+    set(status, "log_fill", history_fill_to_json(&sw->tally.log_fill));
     set(status, "counters", counters_to_json(&totals, "counters"));
     set(status, "log", counters_to_json(&totals, "log"));
     set(status, "round_trip", round_trip_to_json(sw, &totals));

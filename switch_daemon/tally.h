@@ -1,6 +1,7 @@
 /* The run's totals, over all nodes and all their lives. */
 #pragma once
 
+#include "switch_daemon/history.h"
 #include "switch_daemon/member.h"
 
 struct sw;
@@ -8,7 +9,7 @@ struct sw;
 struct totals {
     uint64_t counters[COUNTERS];
     uint64_t messages[MSG_TYPES];
-    uint64_t message_bytes;
+    uint64_t message_bytes[MSG_TYPES];
     uint64_t windows;
     uint64_t model_ps;
     double wall_s;
@@ -23,6 +24,7 @@ struct past_life {
 struct tally {
     struct totals running; /* its counters are those of the lives that are past */
     struct totals timed;   /* once the timed part is over */
+    struct log_fill log_fill;
     struct past_life *past;
     size_t past_count;
     size_t past_capacity;

@@ -1,18 +1,26 @@
 /* The frames between the switch and its members, on either clock. */
 #include "switch_daemon/state.h"
 
-void switch_route(struct sw *sw, const struct msg *msg)
+static inline void route(struct sw *sw, const struct msg *msg)
 {
     struct totals *totals = &sw->tally.running;
     totals->messages[msg->type]++;
     totals->messages[MSG_MEM_DATA] += (msg->flags & MSG_DATA) != 0;
-    if (msg->dst == SWITCH_ID) {
+    if (UNLIKELY(msg->type >= MSG_MSI)) {
+        history_note_recovery(sw, msg);
+    }
+    if (UNLIKELY(msg->dst == SWITCH_ID)) {
         membership_take_done(sw, msg);
     } else if (UNLIKELY(sw->fabric.in_flight == MAX_IN_FLIGHT)) {
         run_fail(sw, "more than %zu messages are on the fabric at once", MAX_IN_FLIGHT);
     } else if (sw->members[msg->dst].live) {
-        totals->message_bytes += fabric_send(&sw->fabric, msg);
+        totals->message_bytes[msg->type] += fabric_send(&sw->fabric, msg);
     }
+}
+
+void switch_route(struct sw *sw, const struct msg *msg)
+{
+    route(sw, msg);
 }
 
 void switch_absorb(struct sw *sw, struct member *member)
@@ -23,6 +31,9 @@ void switch_absorb(struct sw *sw, struct member *member)
     member->done_ps = up->done_ps;
     member->milestones = up->milestones;
     member->messages += up->msg_count;
+    if (up->counters[COUNTER_LOG_BYTES] != member->counters[COUNTER_LOG_BYTES]) {
+        history_note_fill(sw, up->counters[COUNTER_LOG_BYTES]);
+    }
     memcpy(member->counters, up->counters, sizeof member->counters);
 
     /* Nothing may arrive before its sender's horizon, or an effect could predate its cause. */
@@ -34,10 +45,13 @@ void switch_absorb(struct sw *sw, struct member *member)
         if (UNLIKELY(has_bit(watched, msg->type))) {
             schedule_count(sw, member->id, msg, true);
         }
-        switch_route(sw, msg);
+        route(sw, msg);
+    }
+    if (up->msg_count > 0) {
+        fabric_note_sender(&sw->fabric, member->id);
     }
     struct note note;
-    for (size_t cursor = 0; notes_next(&up->notes, &cursor, &note);) {
+    for (size_t cursor = 0; up->notes.size > 0 && notes_next(&up->notes, &cursor, &note);) {
         run_take_note(sw, member, &note);
     }
 }
@@ -58,11 +72,15 @@ void switch_collect(struct sw *sw, struct member *member, uint64_t before_ps)
             sw->listener.trace(sw->listener.context, msg, sent_ps);
         }
     }
+    if (event_queue_is_empty(&sw->fabric.ports[member->id].arriving)) {
+        node_set_remove(&sw->fabric.receivers, member->id);
+    }
 }
 
 void switch_send(struct sw *sw, struct member *member)
 {
     member->frames_sent++;
+    sw->frames_owed++;
     sw->links.send(sw->links.context, member->id, &member->down);
     frame_clear(&member->down);
 }
@@ -70,14 +88,14 @@ void switch_send(struct sw *sw, struct member *member)
 void switch_kill(struct sw *sw, struct member *member)
 {
     if (!member->dying && !member->lost) {
-        member->dying = true;
+        member->dying = sw->is_eventful = true;
         sw->links.send(sw->links.context, member->id, &(struct frame){.commands = COMMAND_DIE});
     }
 }
 
 void switch_summon(struct sw *sw, struct member *member)
 {
-    member->summoned = true;
+    member->summoned = sw->is_eventful = true;
     if (!member->candidate) {
         events_add(sw, sw->now_ps, "%s is to be restarted", name_of(member).text);
         sw->links.summon(sw->links.context, member->id);

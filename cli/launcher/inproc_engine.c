@@ -10,6 +10,7 @@
 #include "cli/launcher/run_dir.h"
 #include "libtransport/host_clock.h"
 #include "libtransport/journal_file.h"
+#include "switch_daemon/server/trace_file.h"
 
 #define STATUS_PERIOD_NS (200 * NS_PER_MS)
 
@@ -22,6 +23,7 @@ struct driver {
     struct error *failure;
     FILE *output;
     struct journal_files journals;
+    struct trace_file trace;
     uint64_t next_status_ns;
     uint64_t stop_ns; /* 0 until the timed part starts */
     bool stopped;
@@ -42,6 +44,12 @@ static void on_event(void *context, const char *text)
     (void)text;
     struct driver *driver = context;
     driver->next_status_ns = 0;
+}
+
+static void on_trace(void *context, const struct msg *msg, uint64_t sent_ps)
+{
+    struct driver *driver = context;
+    trace_file_add(&driver->trace, msg, sent_ps);
 }
 
 static double read_wall_clock(void *context)
@@ -93,6 +101,7 @@ static json_t *drive(struct driver *driver)
         .listener = {.context = driver,
                      .output = on_output,
                      .event = on_event,
+                     .trace = spec->config->trace.enabled ? on_trace : NULL,
                      .wall_s = read_wall_clock},
         .open_journal = journal_files_open,
         .journal_context = &driver->journals,
@@ -122,7 +131,10 @@ json_t *inproc_engine_run(const struct launch *launch, struct error *failure)
     if (driver.output == NULL) {
         error_set(failure, "cannot write %s: %s", path, strerror(errno));
     } else {
-        status = drive(&driver);
+        if (trace_file_open(&driver.trace, launch->spec->config, launch->dir, failure)) {
+            status = drive(&driver);
+        }
+        trace_file_close(&driver.trace, status);
         fclose(driver.output);
     }
     journal_files_close(&driver.journals);

@@ -11,12 +11,13 @@
 #include "libnode/config/program.h"
 #include "libnode/config/text_file.h"
 #include "libtransport/folder.h"
+#include "switch_daemon/server/trace_file.h"
 
 #define RUNS_DIR "runs"
 
 static const char *const RUN_ENTRIES[] = {
-    RESULT_FILE, ADDRESS_FILE, "journals",  "pids",          "logs",
-    CONFIG_FILE, OUTPUT_FILE,  REPLAY_FILE, PROPERTIES_FILE, ERRORS_FILE,
+    RESULT_FILE, ADDRESS_FILE, "journals",      "pids",      "logs",     CONFIG_FILE,
+    OUTPUT_FILE, REPLAY_FILE,  PROPERTIES_FILE, ERRORS_FILE, TRACE_FILE,
 };
 
 static bool refuse_folder(const char *path, struct error *error)

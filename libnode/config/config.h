@@ -30,6 +30,7 @@ enum transport {
 enum coalescing {
     COALESCING_OFF,
     COALESCING_ON,
+    COALESCING_ADAPTIVE,
 };
 
 enum {
@@ -130,6 +131,11 @@ struct config {
         uint64_t join_timeout_ps; /* wall time */
         uint64_t detect_delay_ps;
     } sw; /* [switch] */
+    struct {
+        bool enabled;
+        uint64_t start_ps;
+        uint64_t limit;
+    } trace;
 };
 
 static inline bool config_replicates(const struct config *config)

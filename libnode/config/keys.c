@@ -14,7 +14,7 @@ const char *const PROTOCOL_NAMES[] = {"wb", "wt", "baseline", "parallel", "proac
 static const char *const ENGINE_NAMES[] = {"daemons", "inproc", NULL};
 static const char *const TRANSPORT_NAMES[] = {"unix", "tcp", NULL};
 static const char *const CLOCK_NAMES[] = {"virtual", "wall", NULL};
-static const char *const COALESCING_NAMES[] = {"off", "on", NULL};
+static const char *const COALESCING_NAMES[] = {"off", "on", "adaptive", NULL};
 
 /*
  * The bounds keep picoseconds within 64 bits, which hold 213 days: the longest latency times the
@@ -129,6 +129,13 @@ const struct key KEYS[] = {
      .meaning = "Wall time that the nodes have to join"},
     {KEY("switch.detect_delay", KEY_TIME, sw.detect_delay_ps, "1us"), RANGE("0ns", "1ms"),
      .meaning = "Model time from a death to its detection"},
+
+    {KEY("trace.enabled", KEY_SWITCH, trace.enabled, "off"),
+     .meaning = "Write the messages to trace.json"},
+    {KEY("trace.start", KEY_TIME, trace.start_ps, "0s"), RANGE("0s", "1000s"),
+     .meaning = "Messages that arrive earlier are left out"},
+    {KEY("trace.limit", KEY_COUNT, trace.limit, "200000"), RANGE("1", "5000000"),
+     .meaning = "The most messages in the trace, at about 400 bytes each"},
 };
 
 size_t config_key_count(void)

@@ -94,6 +94,12 @@ static void on_event(void *context, const char *text)
     server->status_due = true;
 }
 
+static void on_trace(void *context, const struct msg *msg, uint64_t sent_ps)
+{
+    struct server *server = context;
+    trace_file_add(&server->trace, msg, sent_ps);
+}
+
 static double read_wall_clock(void *context)
 {
     (void)context;
@@ -223,6 +229,7 @@ static void say_goodbye(struct server *server, const json_t *result)
 static json_t *conclude(struct server *server, struct error *error)
 {
     json_t *result = switch_status(server->sw);
+    trace_file_close(&server->trace, result);
     char *text = json_dumps(result, JSON_INDENT(2) | JSON_REAL_PRECISION(REAL_DIGITS));
     ASSERT(text != NULL);
     bool saved = folder_publish(server->spec->dir, "result.json", text, error);
@@ -261,6 +268,7 @@ static bool start_switch(struct server *server, struct error *error)
         .output = on_output,
         .error_output = on_error_output,
         .event = on_event,
+        .trace = spec->config->trace.enabled ? on_trace : NULL,
         .wall_s = read_wall_clock,
     };
     if (spec->local != NULL) {
@@ -291,11 +299,13 @@ json_t *server_run(const struct server_spec *spec, struct error *error)
     server->welcome = &welcome;
     server->errors_fd = -1;
     json_t *result = NULL;
-    if (start_switch(server, error) &&
+    if (trace_file_open(&server->trace, spec->config, spec->dir, error) &&
+        start_switch(server, error) &&
         (!config_runs_program(spec->config) || open_errors(server, error)) &&
         loop_open(&server->loop, spec->config->clock.mode == CLOCK_MODE_WALL, error)) {
         result = listen_and_serve(server, error);
     }
+    trace_file_close(&server->trace, NULL);
     peers_free(server);
     loop_close(&server->loop);
     if (spec->local == NULL) {

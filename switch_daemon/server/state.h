@@ -4,6 +4,7 @@
 #include "libtransport/host_clock.h"
 #include "libtransport/link.h"
 #include "switch_daemon/server/server.h"
+#include "switch_daemon/server/trace_file.h"
 #include "switch_daemon/switch.h"
 
 enum {
@@ -43,6 +44,7 @@ struct server {
     struct arena arena;
     struct buffer body;
     struct welcome *welcome;
+    struct trace_file trace;
     int errors_fd; /* DIR/errors.txt, for a program; otherwise -1 */
 
     struct peer *peers[MAX_PEERS]; /* oldest first */
