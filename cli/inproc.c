@@ -82,8 +82,9 @@ struct inproc *inproc_create(const struct inproc_spec *spec, struct error *error
 {
     struct inproc *inproc = mem_alloc(1, sizeof *inproc);
     inproc->spec = *spec;
-    inproc->sw = switch_create(spec->config, (struct switch_links){inproc, step_node, restart_cn},
-                               spec->listener);
+    inproc->sw = switch_create(
+        spec->config, (struct switch_links){inproc, step_node, restart_cn, !spec->screens_frames},
+        spec->listener);
     bool ok = spec->replay == NULL || switch_replay(inproc->sw, spec->replay, error);
     for (unsigned id = 0; ok && id < SWITCH_ID; id++) {
         ok = !switch_expects(inproc->sw, id) || start_node(inproc, id, error);

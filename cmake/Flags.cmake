@@ -12,6 +12,12 @@ add_compile_definitions(_GNU_SOURCE RECXL_VERSION="${PROJECT_VERSION}")
 # Fused multiply-adds would make a workload's random draws, and so the digest, depend on the host.
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
                     -ffp-contract=off)
+# Link-time optimization, for the programs whose speed counts. The rest link the plain code.
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND NOT RECXL_SANITIZE AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
+    set(LTO_COMPILE -flto -ffat-lto-objects)
+    set(LTO_LINK -flto=auto)
+    add_link_options(-fno-lto)
+endif()
 if(RECXL_WERROR)
     add_compile_options(-Werror)
 endif()

@@ -6,3 +6,5 @@ target_link_libraries(worker PUBLIC cn)
 
 add_executable(cn_daemon main.c)
 target_link_libraries(cn_daemon PRIVATE cn workloads transport)
+# The optimizer would not see what this file's assembly defines.
+set_source_files_properties(coroutine.c PROPERTIES COMPILE_OPTIONS -fno-lto)

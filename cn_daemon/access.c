@@ -2,7 +2,7 @@
 
 #include "cn_daemon/state.h"
 
-static void spend(struct recxl_worker *core, uint64_t slots)
+static inline void spend(struct recxl_worker *core, uint64_t slots)
 {
     struct cn *cn = core->cn;
     core->now_ps += slots * cn->slot_ps;
@@ -13,14 +13,14 @@ static void spend(struct recxl_worker *core, uint64_t slots)
 }
 
 /* One access, to `size` bytes of one line, takes an issue slot for each word. */
-static void issue(struct recxl_worker *core, size_t size)
+static inline void issue(struct recxl_worker *core, size_t size)
 {
     spend(core, (size + WORD_BYTES - 1) / WORD_BYTES);
     core->cn->port.counters[COUNTER_ACCESSES]++;
 }
 
-static _Noreturn void refuse(struct recxl_worker *core, const char *what, recxl_addr address,
-                             size_t size, const char *why)
+__attribute__((cold)) static _Noreturn void refuse(struct recxl_worker *core, const char *what,
+                                                   recxl_addr address, size_t size, const char *why)
 {
     struct cn *cn = core->cn;
     port_note_text(&cn->port, NOTE_FAULT,
@@ -33,8 +33,8 @@ static _Noreturn void refuse(struct recxl_worker *core, const char *what, recxl_
     }
 }
 
-static void check_range(struct recxl_worker *core, const char *what, recxl_addr address,
-                        size_t size)
+static inline void check_range(struct recxl_worker *core, const char *what, recxl_addr address,
+                               size_t size)
 {
     recxl_addr end = core->cn->plan.heap_end;
     if (UNLIKELY(address < RECXL_HEAP_START || address > end || size > end - address)) {
@@ -42,8 +42,8 @@ static void check_range(struct recxl_worker *core, const char *what, recxl_addr 
     }
 }
 
-static void check_word(struct recxl_worker *core, const char *what, recxl_addr address,
-                       unsigned size)
+static inline void check_word(struct recxl_worker *core, const char *what, recxl_addr address,
+                              unsigned size)
 {
     if (UNLIKELY(size - 1 >= WORD_BYTES)) {
         refuse(core, what, address, size, "but the size must be 1 to 8");
@@ -79,7 +79,7 @@ static bool take_part(struct recxl_worker *core, struct copy *copy, uint64_t *la
     uint8_t merged[LINE_BYTES];
     if (copy->stores != 0) {
         memcpy(merged, copy->data, LINE_BYTES);
-        from_cache &= ~store_buffer_forward(&core->buffer, copy, merged);
+        from_cache = store_buffer_forward(&core->buffer, copy, from_cache, merged);
         bytes = merged;
     }
     if (from_cache != 0) {
@@ -112,6 +112,26 @@ static void await_lines(struct recxl_worker *core, unsigned at_most)
     }
 }
 
+/* Returns when a hit's bytes are there. */
+static uint64_t load_part(struct recxl_worker *core, struct copy *copy)
+{
+    uint64_t latency_ps = 0;
+    if (!take_part(core, copy, &latency_ps)) {
+        core->load.missing++;
+        copy->readers |= bit(core->index);
+        agent_settle(core->cn, copy);
+    }
+    return core->now_ps + latency_ps;
+}
+
+static inline void stall_until(struct recxl_worker *core, uint64_t done_ps)
+{
+    if (done_ps > core->now_ps) {
+        core->cn->port.counters[COUNTER_STALL_LOAD_PS] += done_ps - core->now_ps;
+        core->now_ps = done_ps;
+    }
+}
+
 static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, size_t size)
 {
     struct cn *cn = core->cn;
@@ -121,30 +141,60 @@ static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, 
         unsigned part = part_in_line(at, address + size - at);
         await_lines(core, (unsigned)cn->config->core.load_queue - 1);
         issue(core, part);
-        struct copy *copy = copy_of(&cn->copies, line_of(at));
-        uint64_t latency_ps = 0;
-        if (take_part(core, copy, &latency_ps)) {
-            done_ps = max_u64(done_ps, core->now_ps + latency_ps);
-        } else {
-            core->load.missing++;
-            copy->readers |= bit(core->index);
-            agent_settle(cn, copy);
-        }
+        done_ps = max_u64(done_ps, load_part(core, copy_of(&cn->copies, line_of(at))));
         at += part;
     }
     await_lines(core, 0);
-    if (done_ps > core->now_ps) {
-        cn->port.counters[COUNTER_STALL_LOAD_PS] += done_ps - core->now_ps;
-        core->now_ps = done_ps;
+    stall_until(core, done_ps);
+}
+
+/* `copy` is that of the word's one line, or NULL if it has not been issued yet. */
+__attribute__((noinline)) static uint64_t
+load_word_slowly(struct recxl_worker *core, recxl_addr address, unsigned size, struct copy *copy)
+{
+    uint64_t value = 0;
+    if (copy == NULL) {
+        load_bytes(core, address, &value, size);
+        return value;
     }
+    core->load = (struct load){.address = address, .size = size, .to = (uint8_t *)&value};
+    uint64_t done_ps = load_part(core, copy);
+    await_lines(core, 0);
+    stall_until(core, done_ps);
+    core->load.to = NULL;
+    return value;
+}
+
+/* Where in its line the 8 bytes start that have the access in them. */
+static inline unsigned window_of(recxl_addr address)
+{
+    return (unsigned)min_u64(address % LINE_BYTES, LINE_BYTES - WORD_BYTES);
+}
+
+static inline uint64_t value_bits(unsigned size)
+{
+    return UINT64_MAX >> (8 * (WORD_BYTES - size));
 }
 
 uint64_t recxl_load(struct recxl_worker *worker, recxl_addr address, unsigned size)
 {
-    uint64_t value = 0;
+    struct cn *cn = worker->cn;
+    unsigned offset = address % LINE_BYTES;
     check_word(worker, "a load", address, size);
-    load_bytes(worker, address, &value, size);
-    return value;
+    if (UNLIKELY(offset + size > LINE_BYTES)) {
+        return load_word_slowly(worker, address, size, NULL);
+    }
+    issue(worker, WORD_BYTES);
+    struct copy *copy = copy_of(&cn->copies, line_of(address));
+    if (UNLIKELY(!copy_is_readable(copy) || cn->journals_loads ||
+                 (copy->stores != 0 &&
+                  store_buffer_overlaps(&worker->buffer, copy, byte_mask(offset, size))))) {
+        return load_word_slowly(worker, address, size, copy);
+    }
+    uint64_t value;
+    memcpy(&value, copy->data + window_of(address), WORD_BYTES);
+    stall_until(worker, worker->now_ps + cn_use_line(cn, worker->index, copy));
+    return value >> (8 * (offset - window_of(address))) & value_bits(size);
 }
 
 void recxl_read(struct recxl_worker *worker, recxl_addr address, void *to, size_t size)
@@ -160,21 +210,24 @@ static void await_room(struct recxl_worker *core)
     }
 }
 
-static void store_part(struct recxl_worker *core, recxl_addr address, const uint8_t *from,
-                       unsigned size)
+/* Returns the store that `size` bytes are to go into. `end_store` follows once they are there. */
+static inline struct store *begin_store(struct recxl_worker *core, uint32_t line, unsigned size)
 {
     issue(core, size);
-    struct store *store = store_buffer_coalesce(core, line_of(address));
-    bool coalesced = store != NULL;
-    if (!coalesced) {
-        await_room(core);
-        store = store_buffer_push(core, copy_of(&core->cn->copies, line_of(address)));
-    }
-    memcpy(store->data + address % LINE_BYTES, from, size);
-    store->mask |= byte_mask(address % LINE_BYTES, size);
-    if (coalesced) {
+    struct store *store = store_buffer_coalesce(core, line);
+    if (store != NULL) {
         core->cn->port.counters[COUNTER_COALESCED]++;
-    } else {
+        return store;
+    }
+    await_room(core);
+    return store_buffer_push(core, copy_of(&core->cn->copies, line));
+}
+
+static inline void end_store(struct recxl_worker *core, struct store *store, uint64_t mask)
+{
+    bool is_new = store->mask == 0;
+    store->mask |= mask;
+    if (is_new) {
         store_buffer_issue(core);
     }
 }
@@ -184,7 +237,10 @@ static void store_bytes(struct recxl_worker *core, recxl_addr address, const uin
 {
     for (size_t done = 0; done < size;) {
         unsigned part = part_in_line(address + done, size - done);
-        store_part(core, address + done, from + done, part);
+        unsigned offset = (address + done) % LINE_BYTES;
+        struct store *store = begin_store(core, line_of(address + done), part);
+        memcpy(store->data + offset, from + done, part);
+        end_store(core, store, byte_mask(offset, part));
         done += part;
     }
 }
@@ -192,7 +248,18 @@ static void store_bytes(struct recxl_worker *core, recxl_addr address, const uin
 void recxl_store(struct recxl_worker *worker, recxl_addr address, unsigned size, uint64_t value)
 {
     check_word(worker, "a store", address, size);
-    store_bytes(worker, address, (const uint8_t *)&value, size);
+    unsigned offset = address % LINE_BYTES;
+    if (UNLIKELY(offset + size > LINE_BYTES)) {
+        store_bytes(worker, address, (const uint8_t *)&(uint64_t){value}, size);
+        return;
+    }
+    struct store *store = begin_store(worker, line_of(address), WORD_BYTES);
+    unsigned shift = 8 * (offset - window_of(address));
+    uint64_t word;
+    memcpy(&word, store->data + window_of(address), WORD_BYTES);
+    word ^= (word ^ value << shift) & value_bits(size) << shift;
+    memcpy(store->data + window_of(address), &word, WORD_BYTES);
+    end_store(worker, store, byte_mask(offset, size));
 }
 
 void recxl_write(struct recxl_worker *worker, recxl_addr address, const void *from, size_t size)
@@ -317,6 +384,7 @@ void recxl_wait(struct recxl_worker *worker, recxl_addr address, unsigned size, 
     worker->watched = copy_of(&cn->copies, line_of(address));
     worker->watched->watchers |= bit(worker->index);
     worker->watched_what = what;
+    worker->load.address = address;
 
     bool unchanged = recxl_load(worker, address, size) == seen;
     if (unchanged && worker->watched != NULL && !worker->recovered) {

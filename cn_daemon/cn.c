@@ -97,10 +97,14 @@ static void obey(struct cn *cn, const struct frame *down)
 static uint64_t run_events(struct cn *cn, const struct frame *down)
 {
     const struct msg *msg = down->msgs;
+    uint64_t cores_ps = NEVER;
     for (size_t left = down->msg_count;;) {
+        if (cn->cores_have_moved) {
+            cn->cores_have_moved = false;
+            cores_ps = cores_next_ps(cn);
+        }
         uint64_t msg_ps = left > 0 ? max_u64(msg->time_ps, down->start_ps) : NEVER;
         uint64_t unit_ps = max_u64(unit_next_ps(&cn->unit), down->start_ps);
-        uint64_t cores_ps = cores_next_ps(cn);
         uint64_t own_ps = min_u64(unit_ps, cores_ps);
         if (left > 0 && (msg_ps <= own_ps || own_ps >= down->horizon_ps)) {
             cn->port.now_ps = msg_ps;

@@ -65,6 +65,12 @@ static inline bool copy_is_writable(const struct copy *copy)
     return copy->state >= STATE_E;
 }
 
+/* Whether anybody waits to read it, write it or snoop it. */
+static inline bool copy_is_wanted(const struct copy *copy)
+{
+    return (copy->readers | copy->writers | copy->prefetchers | copy->snoop) != 0;
+}
+
 static inline struct copy *copy_named(const struct copies *copies, uint32_t name)
 {
     return &copies->blocks[name / COPIES_PER_BLOCK][name % COPIES_PER_BLOCK];

@@ -22,6 +22,28 @@ void core_start(struct recxl_worker *core, unsigned thread, void (*entry)(void *
     core->now_ps = core->run_ps = core->cn->port.now_ps;
 }
 
+/* The core's own store buffer is drained here, in time order, without leaving the worker. */
+static inline void drain_until(struct recxl_worker *core, const uint64_t *until_ps)
+{
+    struct cn *cn = core->cn;
+    while (core->buffer.due_ps <= *until_ps && core->buffer.due_ps < cn->limit_ps) {
+        cn->port.now_ps = core->buffer.due_ps;
+        store_buffer_drain(core);
+    }
+}
+
+/* A commit may end the wait, and so bring run_ps forward. */
+static inline bool wakes_within_limit(struct recxl_worker *core)
+{
+    drain_until(core, &core->run_ps);
+    if (core->run_ps >= core->cn->limit_ps) {
+        return false;
+    }
+    core->cn->port.now_ps = core->now_ps = core->run_ps;
+    core->run_ps = NEVER;
+    return true;
+}
+
 void core_block(struct recxl_worker *core, enum core_wait reason)
 {
     static const enum counter STALLS[] = {
@@ -31,19 +53,16 @@ void core_block(struct recxl_worker *core, enum core_wait reason)
     };
     uint64_t since_ps = core->now_ps;
     core->waits = reason;
-    coroutine_yield(core->coroutine);
+    if (!wakes_within_limit(core)) {
+        coroutine_yield(core->coroutine);
+    }
     core->cn->port.counters[STALLS[reason]] += core->now_ps - since_ps;
 }
 
-/* The core's own store buffer is drained here, in time order, without leaving the worker. */
 void core_catch_up(struct recxl_worker *core)
 {
-    struct cn *cn = core->cn;
-    while (core->buffer.due_ps <= core->now_ps && core->buffer.due_ps < cn->limit_ps) {
-        cn->port.now_ps = core->buffer.due_ps;
-        store_buffer_drain(core);
-    }
-    if (core->now_ps >= cn->limit_ps) {
+    drain_until(core, &core->now_ps);
+    if (core->now_ps >= core->cn->limit_ps) {
         core->run_ps = core->now_ps;
         coroutine_yield(core->coroutine);
     }
@@ -53,7 +72,7 @@ void core_wake(struct recxl_worker *core, uint64_t time_ps)
 {
     core->waits = WAITS_FOR_NOTHING;
     core->run_ps = max_u64(time_ps, core->now_ps);
-    cores_limit_run_ahead(core->cn, core->run_ps);
+    cores_note_due(core, core->run_ps);
 }
 
 static uint64_t due_ps(const struct recxl_worker *core)
@@ -95,15 +114,20 @@ void cores_run_next(struct cn *cn, uint64_t limit_ps)
         second_ps = min_u64(second_ps, max_u64(due_ps(core), due_ps(first)));
         first = due_ps(core) < due_ps(first) ? core : first;
     }
+    cn->running = first;
+    cn->cores_have_moved = true;
+    cn->limit_ps =
+        second_ps == NEVER ? limit_ps : min_u64(limit_ps, second_ps + cn->config->core.quantum_ps);
+    /* With a quantum of 0 the limit can be now, and the core still has its turn. */
     cn->port.now_ps = due_ps(first);
     if (first->buffer.due_ps <= first->run_ps) {
         store_buffer_drain(first);
-        return;
+        drain_until(first, &first->run_ps);
+        if (first->run_ps >= cn->limit_ps) {
+            return;
+        }
     }
-    cn->limit_ps = limit_ps;
-    if (second_ps != NEVER) {
-        cores_limit_run_ahead(cn, second_ps);
-    }
+    cn->port.now_ps = first->run_ps;
     first->now_ps = first->run_ps;
     first->run_ps = NEVER;
     resume(cn, first);
@@ -111,6 +135,7 @@ void cores_run_next(struct cn *cn, uint64_t limit_ps)
 
 void cores_postpone(struct cn *cn)
 {
+    cn->cores_have_moved = true;
     for (unsigned i = 0; i < cn->core_count; i++) {
         struct recxl_worker *core = &cn->cores[i];
         core->run_ps = max_u64(core->run_ps, cn->port.now_ps);

@@ -14,7 +14,7 @@ static void interrupt(struct cn *cn, const struct msg *msg)
     cn->coverage.interrupted[recovery->step]++;
     recovery->view = view_read(msg);
     recovery->manager = msg->src;
-    recovery->paused = true;
+    recovery->paused = cn->cores_have_moved = true;
     recovery->step = RECOVERY_FLUSHING;
 
     /* This has overtaken a RecovEnd, or we have just joined. Others may be in that placement. */

@@ -25,7 +25,9 @@ struct cn {
     bool journals_loads;
     bool halted;
 
-    uint64_t limit_ps; /* the worker that runs yields at this time */
+    const struct recxl_worker *running; /* or the last that did */
+    uint64_t limit_ps;                  /* at which that yields */
+    bool cores_have_moved;              /* cores_next_ps may have changed */
     unsigned core_count;
     struct recxl_worker cores[MAX_CORES];
     struct copies copies;
@@ -44,10 +46,14 @@ struct cn {
     struct cn_coverage coverage;
 };
 
-/* Another core is due at this time. */
-static inline void cores_limit_run_ahead(struct cn *cn, uint64_t due_ps)
+/* The core has become due at this time, so any other that runs may not go far past it. */
+static inline void cores_note_due(struct recxl_worker *core, uint64_t due_ps)
 {
-    cn->limit_ps = min_u64(cn->limit_ps, due_ps + cn->config->core.quantum_ps);
+    struct cn *cn = core->cn;
+    cn->cores_have_moved = true;
+    if (core != cn->running) {
+        cn->limit_ps = min_u64(cn->limit_ps, due_ps + cn->config->core.quantum_ps);
+    }
 }
 
 /* Brings a readable line to the core, and returns how long that takes. */

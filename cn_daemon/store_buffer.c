@@ -77,8 +77,11 @@ struct store *store_buffer_push(struct recxl_worker *core, struct copy *copy)
         buffer->due_ps = max_u64(cn->port.now_ps + cn->cycle_ps, buffer->free_ps);
     }
     struct store *store = store_buffer_at(buffer, buffer->tail++);
-    *store = (struct store){.copy = copy};
+    store->copy = copy;
+    store->mask = store->acks_due = 0;
     if (copy != NULL) {
+        store->older = buffer->youngest[copy->line % STORE_BUCKETS];
+        buffer->youngest[copy->line % STORE_BUCKETS] = buffer->tail - 1;
         copy->stores++;
         buffer->shared++;
     }
@@ -112,17 +115,14 @@ void store_buffer_close(struct recxl_worker *core)
 }
 
 uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct copy *copy,
-                              uint8_t *data)
+                              uint64_t wanted, uint8_t *data)
 {
-    uint64_t covered = 0;
-    for (uint32_t place = buffer->head; place != buffer->tail; place++) {
-        const struct store *store = store_buffer_at(buffer, place);
-        if (store->copy == copy) {
-            line_merge(data, store->data, store->mask);
-            covered |= store->mask;
-        }
+    uint32_t place = buffer->tail;
+    for (const struct store *store; (store = store_buffer_older(buffer, copy, &place)) != NULL;) {
+        line_merge(data, store->data, store->mask & wanted);
+        wanted &= ~store->mask;
     }
-    return covered;
+    return wanted;
 }
 
 void store_buffer_wake(struct recxl_worker *core)
@@ -130,7 +130,7 @@ void store_buffer_wake(struct recxl_worker *core)
     struct store_buffer *buffer = &core->buffer;
     if (buffer->due_ps == NEVER && buffer->head != buffer->tail) {
         buffer->due_ps = max_u64(core->cn->port.now_ps, buffer->free_ps);
-        cores_limit_run_ahead(core->cn, buffer->due_ps);
+        cores_note_due(core, buffer->due_ps);
     }
 }
 
@@ -151,7 +151,9 @@ static void retire(struct recxl_worker *core, uint64_t latency_ps)
         copy->stores--;
         buffer->shared--;
         copy->holder = 0;
-        agent_settle(cn, copy);
+        if (copy_is_wanted(copy) || !copy_is_cached(copy)) {
+            agent_settle(cn, copy);
+        }
     }
 }
 

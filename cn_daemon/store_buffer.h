@@ -19,7 +19,12 @@ struct store {
     struct copy *copy; /* NULL for a private store */
     uint64_t mask;
     uint64_t acks_due; /* the Logging Units that have yet to acknowledge it */
-    uint8_t data[LINE_BYTES];
+    uint32_t older;    /* the place of the store before it in its bucket, if that is still here */
+    uint8_t data[LINE_BYTES]; /* only the bytes of `mask` count */
+};
+
+enum {
+    STORE_BUCKETS = 256
 };
 
 /* Places count up for ever, and wrap around. */
@@ -34,6 +39,7 @@ struct store_buffer {
     uint64_t due_ps;  /* when to look at the oldest store, or NEVER while it waits */
     uint64_t free_ps; /* the earliest time of the next commit */
     enum atomic_step atomic;
+    uint32_t youngest[STORE_BUCKETS]; /* by line, so that a load need not search the buffer */
     struct coalescing_history history;
 };
 
@@ -63,9 +69,9 @@ void store_buffer_issue(struct recxl_worker *core);
 /* The core is about to wait until the buffer is empty. */
 void store_buffer_close(struct recxl_worker *core);
 
-/* Lays the core's own stores to the line over `data`, and returns the bytes that they cover. */
+/* Lays the core's own stores over the `wanted` bytes of `data`, and returns those that are left. */
 uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct copy *copy,
-                              uint8_t *data);
+                              uint64_t wanted, uint8_t *data);
 
 /* What the oldest store waits for may have happened. */
 void store_buffer_wake(struct recxl_worker *core);
@@ -75,3 +81,31 @@ void store_buffer_drain(struct recxl_worker *core);
 bool store_buffer_ack(struct recxl_worker *core, const struct msg *ack);
 /* After a recovery: sends the REPLs that were out again, to their new replica groups. */
 void store_buffer_resend(struct recxl_worker *core);
+
+/* The youngest store to the copy that is older than the one at *place, which starts at `tail`. */
+static inline const struct store *store_buffer_older(const struct store_buffer *buffer,
+                                                     const struct copy *copy, uint32_t *place)
+{
+    for (;;) {
+        uint32_t older = *place == buffer->tail ? buffer->youngest[copy->line % STORE_BUCKETS]
+                                                : store_buffer_at(buffer, *place)->older;
+        if (older - buffer->head >= *place - buffer->head) {
+            return NULL;
+        }
+        *place = older;
+        if (store_buffer_at(buffer, older)->copy == copy) {
+            return store_buffer_at(buffer, older);
+        }
+    }
+}
+
+static inline bool store_buffer_overlaps(const struct store_buffer *buffer, const struct copy *copy,
+                                         uint64_t mask)
+{
+    uint32_t place = buffer->tail;
+    const struct store *store;
+    while ((store = store_buffer_older(buffer, copy, &place)) != NULL &&
+           (store->mask & mask) == 0) {
+    }
+    return store != NULL;
+}

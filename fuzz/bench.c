@@ -118,8 +118,9 @@ static void pass_time(struct bench *bench)
 struct bench_result bench_run(const struct bench_spec *spec)
 {
     struct bench bench = {.spec = spec, .wall = spec->config->clock.mode == CLOCK_MODE_WALL};
-    bench.sw = switch_create(spec->config, (struct switch_links){&bench, send_frame, start_node},
-                             (struct switch_listener){0});
+    bench.sw =
+        switch_create(spec->config, (struct switch_links){&bench, send_frame, start_node, false},
+                      (struct switch_listener){0});
     for (unsigned id = 0; id < SWITCH_ID; id++) {
         if (switch_expects(bench.sw, id)) {
             start_node(&bench, id);

@@ -31,3 +31,33 @@ struct node_name {
 struct node_name node_name(unsigned id);
 /* The reverse, in any letter case. */
 bool node_parse(const char *name, unsigned *id);
+
+/* CNs and MNs, by id. All zeroes is an empty set. */
+struct node_set {
+    uint64_t halves[2];
+};
+
+static inline void node_set_add(struct node_set *set, unsigned id)
+{
+    set->halves[id / FIRST_MN] |= bit(id % FIRST_MN);
+}
+
+static inline void node_set_remove(struct node_set *set, unsigned id)
+{
+    set->halves[id / FIRST_MN] &= ~bit(id % FIRST_MN);
+}
+
+/* Takes out the lowest id. False if there is none. */
+static inline bool node_set_take(struct node_set *set, unsigned *id)
+{
+    if (set->halves[0] != 0) {
+        *id = lowest_bit(set->halves[0]);
+        set->halves[0] &= set->halves[0] - 1;
+    } else if (set->halves[1] != 0) {
+        *id = FIRST_MN + lowest_bit(set->halves[1]);
+        set->halves[1] &= set->halves[1] - 1;
+    } else {
+        return false;
+    }
+    return true;
+}

@@ -29,7 +29,7 @@ void journal_start(struct journal *journal, uint8_t *(*next_segment)(struct jour
 void journal_append(struct journal *journal, struct journal_record record, const uint8_t *data)
 {
     unsigned words = touched_words(record.mask);
-    size_t size = sizeof record + (size_t)count_bits(words) * WORD_BYTES;
+    size_t size = sizeof record + (size_t)count_words(record.mask) * WORD_BYTES;
     if (journal->cursor == NULL || size > journal->room) {
         journal->cursor = journal->next_segment(journal);
         journal->room = JOURNAL_SEGMENT_BYTES;

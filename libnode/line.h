@@ -39,28 +39,40 @@ static inline uint8_t word_bytes(uint64_t mask, unsigned word)
     return (uint8_t)(mask >> (word * WORD_BYTES));
 }
 
+#define EACH_BYTE UINT64_C(0x0101010101010101)
+
+/* Leaves 1 in each byte of `mask` that is not 0. */
+static inline uint64_t flag_words(uint64_t mask)
+{
+    const uint64_t low_sevens = 0x7f * EACH_BYTE;
+    return (((mask & low_sevens) + low_sevens) | mask) >> 7 & EACH_BYTE;
+}
+
 /* One bit for each word that `mask` touches. */
 static inline unsigned touched_words(uint64_t mask)
 {
-    mask |= mask >> 4;
-    mask |= mask >> 2;
-    mask |= mask >> 1;
-    return (unsigned)(((mask & UINT64_C(0x0101010101010101)) * UINT64_C(0x0102040810204080)) >> 56);
+    return (unsigned)((flag_words(mask) * UINT64_C(0x0102040810204080)) >> 56);
+}
+
+static inline unsigned count_words(uint64_t mask)
+{
+    return (unsigned)((flag_words(mask) * EACH_BYTE) >> 56);
 }
 
 /* Copies the bytes of `mask` from one line to another. */
 static inline void line_merge(uint8_t *to, const uint8_t *from, uint64_t mask)
 {
-    FOR_EACH_BIT (word, touched_words(mask)) {
-        size_t at = word * WORD_BYTES;
-        uint8_t bytes = word_bytes(mask, word);
-        if (bytes == UINT8_MAX) {
-            memcpy(to + at, from + at, WORD_BYTES);
-            continue;
-        }
-        FOR_EACH_BIT (byte, bytes) {
-            to[at + byte] = from[at + byte];
-        }
+    while (mask != 0) {
+        unsigned at = lowest_bit(mask) & -(unsigned)WORD_BYTES;
+        uint64_t bytes = mask >> at & UINT8_MAX;
+        uint64_t taken = flag_words(bytes * EACH_BYTE & UINT64_C(0x8040201008040201)) * UINT8_MAX;
+        uint64_t old;
+        uint64_t word;
+        memcpy(&old, to + at, WORD_BYTES);
+        memcpy(&word, from + at, WORD_BYTES);
+        word = (word & taken) | (old & ~taken);
+        memcpy(to + at, &word, WORD_BYTES);
+        mask ^= bytes << at;
     }
 }
 
@@ -78,7 +90,8 @@ static inline struct interleave interleave_of(unsigned mns, uint64_t stripe_byte
 /* The index of the line's home MN. */
 static inline unsigned home_of(struct interleave map, uint32_t line)
 {
-    return (line >> map.shift) % map.mns;
+    uint32_t stripe = line >> map.shift;
+    return (map.mns & (map.mns - 1)) == 0 ? stripe & (map.mns - 1) : stripe % map.mns;
 }
 
 /* The line's place among the lines of its home. */

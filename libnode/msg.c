@@ -2,63 +2,50 @@
 
 #include <strings.h>
 
-/* One slot of a CXL flit. */
-enum {
-    HEADER_BYTES = 16
-};
-
 enum kind {
     CN,
     MN,
     SWITCH
 };
 
-enum payload {
-    NOTHING,
-    MASKED,
-    LINE,
-    LINE_IF_FLAGGED
-};
-
 static const struct {
     const char *name;
     enum kind from;
     enum kind to;
-    enum payload payload;
 } TYPES[MSG_TYPES] = {
-    [MSG_MEM_RD] = {"MemRd", CN, MN, NOTHING},
-    [MSG_MEM_INV] = {"MemInv", CN, MN, NOTHING},
-    [MSG_MEM_WR] = {"MemWr", CN, MN, LINE},
-    [MSG_MEM_WR_PTL] = {"MemWrPtl", CN, MN, MASKED},
-    [MSG_MEM_CLN_EVCT] = {"MemClnEvct", CN, MN, NOTHING},
-    [MSG_CMP] = {"Cmp", MN, CN, NOTHING},
-    [MSG_CMP_S] = {"Cmp-S", MN, CN, LINE_IF_FLAGGED},
-    [MSG_CMP_E] = {"Cmp-E", MN, CN, LINE_IF_FLAGGED},
-    [MSG_MEM_DATA] = {"MemData", SWITCH, SWITCH, NOTHING},
-    [MSG_BI_SNP_DATA] = {"BISnpData", MN, CN, NOTHING},
-    [MSG_BI_SNP_INV] = {"BISnpInv", MN, CN, NOTHING},
-    [MSG_BI_RSP_S] = {"BIRspS", CN, MN, NOTHING},
-    [MSG_BI_RSP_I] = {"BIRspI", CN, MN, NOTHING},
-    [MSG_REPL] = {"REPL", CN, CN, MASKED},
-    [MSG_REPL_ACK] = {"REPL_ACK", CN, CN, NOTHING},
-    [MSG_VAL] = {"VAL", CN, CN, NOTHING},
-    [MSG_DUMP_MARK] = {"DumpMark", CN, CN, NOTHING},
-    [MSG_LOG_FLUSH] = {"LogFlush", CN, CN, NOTHING},
-    [MSG_LOG_DUMP] = {"LogDump", CN, MN, MASKED},
-    [MSG_DUMP_DONE] = {"DumpDone", CN, MN, NOTHING},
-    [MSG_DUMP_RELEASE] = {"DumpRelease", MN, CN, NOTHING},
-    [MSG_MSI] = {"MSI", SWITCH, CN, LINE},
-    [MSG_INTERRUPT] = {"Interrupt", CN, CN, LINE},
-    [MSG_INTERRUPT_RESP] = {"InterruptResp", CN, CN, NOTHING},
-    [MSG_INIT_RECOV] = {"InitRecov", CN, MN, LINE},
-    [MSG_FETCH_LATEST_VERS] = {"FetchLatestVers", MN, CN, MASKED},
-    [MSG_FETCH_LATEST_VERS_RESP] = {"FetchLatestVersResp", CN, MN, MASKED},
-    [MSG_INIT_RECOV_RESP] = {"InitRecovResp", MN, CN, NOTHING},
-    [MSG_SAVE_LOG] = {"SaveLog", CN, CN, NOTHING},
-    [MSG_SAVE_LOG_RESP] = {"SaveLogResp", CN, CN, NOTHING},
-    [MSG_RECOV_END] = {"RecovEnd", CN, CN, LINE},
-    [MSG_RECOV_END_RESP] = {"RecovEndResp", CN, CN, NOTHING},
-    [MSG_MSI_DONE] = {"MSIDone", CN, SWITCH, NOTHING},
+    [MSG_MEM_RD] = {"MemRd", CN, MN},
+    [MSG_MEM_INV] = {"MemInv", CN, MN},
+    [MSG_MEM_WR] = {"MemWr", CN, MN},
+    [MSG_MEM_WR_PTL] = {"MemWrPtl", CN, MN},
+    [MSG_MEM_CLN_EVCT] = {"MemClnEvct", CN, MN},
+    [MSG_CMP] = {"Cmp", MN, CN},
+    [MSG_CMP_S] = {"Cmp-S", MN, CN},
+    [MSG_CMP_E] = {"Cmp-E", MN, CN},
+    [MSG_MEM_DATA] = {"MemData", SWITCH, SWITCH},
+    [MSG_BI_SNP_DATA] = {"BISnpData", MN, CN},
+    [MSG_BI_SNP_INV] = {"BISnpInv", MN, CN},
+    [MSG_BI_RSP_S] = {"BIRspS", CN, MN},
+    [MSG_BI_RSP_I] = {"BIRspI", CN, MN},
+    [MSG_REPL] = {"REPL", CN, CN},
+    [MSG_REPL_ACK] = {"REPL_ACK", CN, CN},
+    [MSG_VAL] = {"VAL", CN, CN},
+    [MSG_DUMP_MARK] = {"DumpMark", CN, CN},
+    [MSG_LOG_FLUSH] = {"LogFlush", CN, CN},
+    [MSG_LOG_DUMP] = {"LogDump", CN, MN},
+    [MSG_DUMP_DONE] = {"DumpDone", CN, MN},
+    [MSG_DUMP_RELEASE] = {"DumpRelease", MN, CN},
+    [MSG_MSI] = {"MSI", SWITCH, CN},
+    [MSG_INTERRUPT] = {"Interrupt", CN, CN},
+    [MSG_INTERRUPT_RESP] = {"InterruptResp", CN, CN},
+    [MSG_INIT_RECOV] = {"InitRecov", CN, MN},
+    [MSG_FETCH_LATEST_VERS] = {"FetchLatestVers", MN, CN},
+    [MSG_FETCH_LATEST_VERS_RESP] = {"FetchLatestVersResp", CN, MN},
+    [MSG_INIT_RECOV_RESP] = {"InitRecovResp", MN, CN},
+    [MSG_SAVE_LOG] = {"SaveLog", CN, CN},
+    [MSG_SAVE_LOG_RESP] = {"SaveLogResp", CN, CN},
+    [MSG_RECOV_END] = {"RecovEnd", CN, CN},
+    [MSG_RECOV_END_RESP] = {"RecovEndResp", CN, CN},
+    [MSG_MSI_DONE] = {"MSIDone", CN, SWITCH},
 };
 
 const char *msg_name(enum msg_type type)
@@ -75,25 +62,6 @@ bool msg_parse(const char *name, enum msg_type *type)
         }
     }
     return false;
-}
-
-uint64_t msg_data_mask(const struct msg *msg)
-{
-    switch (TYPES[msg->type].payload) {
-    case MASKED:
-        return msg->mask;
-    case LINE:
-        return WHOLE_LINE;
-    case LINE_IF_FLAGGED:
-        return msg->flags & MSG_DATA ? WHOLE_LINE : 0;
-    default:
-        return 0;
-    }
-}
-
-unsigned msg_model_bytes(const struct msg *msg)
-{
-    return HEADER_BYTES + WORD_BYTES * count_bits(touched_words(msg_data_mask(msg)));
 }
 
 static enum kind kind_of(unsigned id)

@@ -82,9 +82,24 @@ struct msg {
 const char *msg_name(enum msg_type type);
 /* Finds a type by its name, in any letter case. */
 bool msg_parse(const char *name, enum msg_type *type);
-/* The bytes of `data` that the message carries. */
-uint64_t msg_data_mask(const struct msg *msg);
-/* The size on the modelled link: a header, and the words that it carries. */
-unsigned msg_model_bytes(const struct msg *msg);
 /* Whether a node of the sender's kind ever sends this type to a node of the receiver's kind. */
 bool msg_route_is_legal(const struct msg *msg);
+
+/* The bytes of `data` that the message carries. It has no branch, as types come in no order. */
+static inline uint64_t msg_data_mask(const struct msg *msg)
+{
+    const uint64_t masked = bit(MSG_MEM_WR_PTL) | bit(MSG_REPL) | bit(MSG_LOG_DUMP) |
+                            bit(MSG_FETCH_LATEST_VERS) | bit(MSG_FETCH_LATEST_VERS_RESP);
+    const uint64_t whole = bit(MSG_MEM_WR) | bit(MSG_MSI) | bit(MSG_INTERRUPT) |
+                           bit(MSG_INIT_RECOV) | bit(MSG_RECOV_END);
+    uint64_t grants = (bit(MSG_CMP_S) | bit(MSG_CMP_E)) & -(uint64_t)((msg->flags & MSG_DATA) != 0);
+    return (msg->mask & -(uint64_t)has_bit(masked, msg->type)) |
+           -(uint64_t)has_bit(whole | grants, msg->type);
+}
+
+/* The size on the modelled link: a header of one slot of a CXL flit, and the words that it carries.
+ */
+static inline unsigned msg_model_bytes(const struct msg *msg)
+{
+    return 16 + WORD_BYTES * count_words(msg_data_mask(msg));
+}

@@ -27,7 +27,7 @@ struct commit {
 
 static inline unsigned entries_for(uint64_t mask)
 {
-    return count_bits(touched_words(mask));
+    return count_words(mask);
 }
 
 void entries_append(struct buffer *entries, const struct commit *commit);

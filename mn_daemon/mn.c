@@ -49,7 +49,7 @@ static void step(struct node *node, const struct frame *down, struct frame *up)
     struct mn *mn = (struct mn *)node;
     port_open(&mn->port, down, up);
     struct note note;
-    for (size_t cursor = 0; notes_next(&down->notes, &cursor, &note);) {
+    for (size_t cursor = 0; down->notes.size > 0 && notes_next(&down->notes, &cursor, &note);) {
         if (note.kind == NOTE_IMAGE) {
             memory_load_image(&mn->memory, note.value, note.bytes, note.size);
         }

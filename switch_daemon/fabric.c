@@ -2,9 +2,14 @@
 
 #include <stdlib.h>
 
+enum {
+    FEW_CROSSING = 64, /* so few reach each receiver that its queue can order them itself */
+};
+
 void fabric_init(struct fabric *fabric, const struct config *config)
 {
     *fabric = (struct fabric){
+        .next_departure_ps = NEVER,
         .latency_ps = config->fabric.rtt_ps / 2,
         .jitter_ps = config->fabric.jitter_ps,
         .late_share = config->fabric.late_share,
@@ -26,85 +31,136 @@ void fabric_free(struct fabric *fabric)
         event_queue_free(&fabric->ports[id].arriving);
     }
     free(fabric->flights);
+    free(fabric->crossing.events);
+    free(fabric->crossing.sorted);
+    free(fabric->crossing.buckets);
 }
 
-static uint32_t new_flight(struct fabric *fabric)
+void fabric_add_flights(struct fabric *fabric)
 {
-    if (fabric->free_flight != 0) {
-        uint32_t index = fabric->free_flight - 1;
-        fabric->free_flight = fabric->flights[index].dst_life;
-        return index;
-    }
-    fabric->flights = mem_grow(fabric->flights, &fabric->flight_capacity, fabric->flight_count + 1,
+    size_t old_capacity = fabric->flight_capacity;
+    struct crossing *crossing = &fabric->crossing;
+    fabric->flights = mem_grow(fabric->flights, &fabric->flight_capacity, old_capacity + 1,
                                sizeof *fabric->flights);
-    return (uint32_t)fabric->flight_count++;
+    crossing->events = mem_grow(crossing->events, &crossing->capacity, fabric->flight_capacity,
+                                sizeof *crossing->events);
+    for (size_t index = fabric->flight_capacity; index-- > old_capacity;) {
+        fabric->flights[index].dst_life = fabric->free_flight;
+        fabric->free_flight = (uint32_t)index + 1;
+    }
 }
 
-static void end_flight(struct fabric *fabric, uint32_t index)
+static uint64_t draw_delay_ps(const struct fabric *fabric, struct rng *rng)
 {
-    struct flight *flight = &fabric->flights[index];
-    fabric->ports[flight->msg.src].in_flight--;
-    fabric->in_flight--;
-    flight->dst_life = fabric->free_flight;
-    fabric->free_flight = index + 1;
+    uint64_t delay_ps = fabric->jitter_ps != 0 ? rng_below(rng, fabric->jitter_ps + 1) : 0;
+    if (fabric->late_share != 0 && rng_unit(rng) < fabric->late_share) {
+        delay_ps += rng_below(rng, fabric->late_delay_ps + 1);
+    }
+    return delay_ps;
 }
 
-unsigned fabric_send(struct fabric *fabric, const struct msg *msg)
+static inline void leave_port(struct fabric *fabric, struct fabric_port *port, uint64_t before_ps)
 {
-    struct fabric_port *port = &fabric->ports[msg->src];
-    unsigned bytes = msg_model_bytes(msg);
-    uint32_t index = new_flight(fabric);
-    struct flight *flight = &fabric->flights[index];
-    flight->msg = *msg;
-    flight->wire_ps = fabric->wire_ps[bytes / WORD_BYTES];
-    flight->dst_life = fabric->ports[msg->dst].life;
-    port->in_flight++;
-    fabric->in_flight++;
-    event_queue_push(&port->leaving, event_make(msg->time_ps, msg->src, port->sequence++, index));
-    return bytes;
+    bool draws = fabric->jitter_ps != 0 || fabric->late_share != 0;
+    struct event *crossing = fabric->crossing.events;
+    size_t count = fabric->crossing.count;
+    uint64_t free_ps = port->up_free_ps;
+    while (event_queue_next_ps(&port->leaving) < before_ps) {
+        struct event event = event_queue_pop(&port->leaving);
+        free_ps = max_u64(event.time_ps, free_ps) + fabric->flights[event_item(event)].wire_ps;
+        event.time_ps =
+            free_ps + fabric->latency_ps + (draws ? draw_delay_ps(fabric, &port->rng) : 0);
+        crossing[count++] = event;
+    }
+    port->up_free_ps = free_ps;
+    fabric->crossing.count = count;
+}
+
+/* A counting sort on the top bits of the time. It only saves the receivers' queues their work. */
+static const struct event *sort_roughly(struct crossing *crossing)
+{
+    const struct event *events = crossing->events;
+    size_t count = crossing->count;
+    uint64_t earliest_ps = NEVER;
+    uint64_t latest_ps = 0;
+    for (size_t i = 0; i < count; i++) {
+        earliest_ps = min_u64(earliest_ps, events[i].time_ps);
+        latest_ps = max_u64(latest_ps, events[i].time_ps);
+    }
+    unsigned shift = 0;
+    while ((latest_ps - earliest_ps) >> shift >= count) {
+        shift++;
+    }
+    crossing->sorted =
+        mem_grow(crossing->sorted, &crossing->sorted_capacity, count, sizeof *events);
+    crossing->buckets = mem_grow(crossing->buckets, &crossing->bucket_capacity, count + 1,
+                                 sizeof *crossing->buckets);
+    uint32_t *starts = memset(crossing->buckets, 0, (count + 1) * sizeof *starts);
+    for (size_t i = 0; i < count; i++) {
+        starts[((events[i].time_ps - earliest_ps) >> shift) + 1]++;
+    }
+    for (size_t i = 1; i <= (latest_ps - earliest_ps) >> shift; i++) {
+        starts[i] += starts[i - 1];
+    }
+    for (size_t i = 0; i < count; i++) {
+        crossing->sorted[starts[(events[i].time_ps - earliest_ps) >> shift]++] = events[i];
+    }
+    return crossing->sorted;
+}
+
+static void reach_receivers(struct fabric *fabric)
+{
+    size_t count = fabric->crossing.count;
+    const struct event *events =
+        count > FEW_CROSSING ? sort_roughly(&fabric->crossing) : fabric->crossing.events;
+    for (size_t i = 0; i < count; i++) {
+        const struct flight *flight = &fabric->flights[event_item(events[i])];
+        struct fabric_port *receiver = &fabric->ports[flight->msg.dst];
+        if (UNLIKELY(flight->dst_life != receiver->life)) {
+            fabric_end_flight(fabric, event_item(events[i]));
+            continue;
+        }
+        node_set_add(&fabric->receivers, flight->msg.dst);
+        event_queue_push(&receiver->arriving, events[i]);
+    }
+    fabric->crossing.count = 0;
 }
 
 void fabric_depart(struct fabric *fabric, unsigned id, uint64_t before_ps)
 {
-    struct fabric_port *port = &fabric->ports[id];
-    while (event_queue_next_ps(&port->leaving) < before_ps) {
-        struct event event = event_queue_pop(&port->leaving);
-        const struct flight *flight = &fabric->flights[event_item(event)];
-        struct fabric_port *receiver = &fabric->ports[flight->msg.dst];
-        port->up_free_ps = max_u64(event.time_ps, port->up_free_ps) + flight->wire_ps;
-        event.time_ps = port->up_free_ps + fabric->latency_ps;
-        if (fabric->jitter_ps != 0) {
-            event.time_ps += rng_below(&port->rng, fabric->jitter_ps + 1);
-        }
-        if (fabric->late_share != 0 && rng_unit(&port->rng) < fabric->late_share) {
-            event.time_ps += rng_below(&port->rng, fabric->late_delay_ps + 1);
-        }
-        if (flight->dst_life == receiver->life) {
-            event_queue_push(&receiver->arriving, event);
-        } else {
-            end_flight(fabric, event_item(event));
-        }
-    }
+    leave_port(fabric, &fabric->ports[id], before_ps);
+    reach_receivers(fabric);
 }
 
-void fabric_arrive(struct fabric *fabric, unsigned id, struct msg *msg, uint64_t *sent_ps)
+void fabric_depart_all(struct fabric *fabric, uint64_t before_ps)
 {
-    struct fabric_port *port = &fabric->ports[id];
-    uint64_t arrival_ps = fabric_next_arrival_ps(fabric, id);
-    uint32_t index = event_item(event_queue_pop(&port->arriving));
-    const struct flight *flight = &fabric->flights[index];
-    *msg = flight->msg;
-    *sent_ps = msg->time_ps;
-    msg->time_ps = arrival_ps;
-    port->down_free_ps = arrival_ps + flight->wire_ps;
-    end_flight(fabric, index);
+    struct node_set senders = fabric->senders;
+    fabric->senders = (struct node_set){0};
+    fabric->next_departure_ps = NEVER;
+    for (unsigned id; node_set_take(&senders, &id);) {
+        leave_port(fabric, &fabric->ports[id], before_ps);
+        if (!event_queue_is_empty(&fabric->ports[id].leaving)) {
+            fabric_note_sender(fabric, id);
+        }
+    }
+    reach_receivers(fabric);
+}
+
+uint64_t fabric_first_arrival_ps(const struct fabric *fabric)
+{
+    uint64_t first_ps = NEVER;
+    struct node_set receivers = fabric->receivers;
+    for (unsigned id; node_set_take(&receivers, &id);) {
+        first_ps = min_u64(first_ps, fabric_next_arrival_ps(fabric, id));
+    }
+    return first_ps;
 }
 
 void fabric_reset_port(struct fabric *fabric, unsigned id)
 {
     struct fabric_port *port = &fabric->ports[id];
     port->life += SAFEGUARD(NEW_LIFE);
-    while (port->arriving.count > 0) {
-        end_flight(fabric, event_item(event_queue_pop(&port->arriving)));
+    while (!event_queue_is_empty(&port->arriving)) {
+        fabric_end_flight(fabric, event_item(event_queue_pop(&port->arriving)));
     }
 }

@@ -25,6 +25,17 @@ struct fabric_port {
     struct rng rng;
 };
 
+/* The messages of one call of fabric_depart, on their way into the order of arrival. */
+struct crossing {
+    struct event *events;
+    size_t count;
+    size_t capacity;
+    struct event *sorted;
+    size_t sorted_capacity;
+    uint32_t *buckets;
+    size_t bucket_capacity;
+};
+
 struct fabric {
     uint64_t latency_ps;
     uint64_t jitter_ps;
@@ -33,10 +44,14 @@ struct fabric {
     uint32_t wire_ps[LINE_WORDS + 3]; /* by size, in words */
     struct fabric_port ports[NODE_IDS];
     struct flight *flights;
-    size_t flight_count;
     size_t flight_capacity;
     uint32_t free_flight;
     size_t in_flight;
+
+    uint64_t next_departure_ps; /* no port has an earlier one */
+    struct node_set senders;    /* these two may also have ports whose queue is empty by now */
+    struct node_set receivers;
+    struct crossing crossing;
 };
 
 #define MAX_IN_FLIGHT ((size_t)1 << EVENT_ITEM_BITS)
@@ -44,12 +59,14 @@ struct fabric {
 void fabric_init(struct fabric *fabric, const struct config *config);
 void fabric_free(struct fabric *fabric);
 
-/* Takes a message that leaves at msg->time_ps, and returns its modelled size. */
-unsigned fabric_send(struct fabric *fabric, const struct msg *msg);
+/* Makes sure that there is a free flight. */
+void fabric_add_flights(struct fabric *fabric);
 /* Moves what leaves the port before `before_ps` to its receivers. No earlier message may follow. */
 void fabric_depart(struct fabric *fabric, unsigned id, uint64_t before_ps);
-/* Takes the port's next message, at the time that fabric_next_arrival_ps gives. */
-void fabric_arrive(struct fabric *fabric, unsigned id, struct msg *msg, uint64_t *sent_ps);
+/* The same for every CN and MN. */
+void fabric_depart_all(struct fabric *fabric, uint64_t before_ps);
+/* The earliest of fabric_next_arrival_ps. */
+uint64_t fabric_first_arrival_ps(const struct fabric *fabric);
 /* Drops all that is on its way to the port. What is on its way from it still arrives. */
 void fabric_reset_port(struct fabric *fabric, unsigned id);
 
@@ -62,4 +79,56 @@ static inline uint64_t fabric_next_arrival_ps(const struct fabric *fabric, unsig
 {
     const struct fabric_port *port = &fabric->ports[id];
     return max_u64(event_queue_next_ps(&port->arriving), port->down_free_ps);
+}
+
+/* Takes a message that leaves at msg->time_ps, and returns its modelled size. */
+static inline unsigned fabric_send(struct fabric *fabric, const struct msg *msg)
+{
+    if (UNLIKELY(fabric->free_flight == 0)) {
+        fabric_add_flights(fabric);
+    }
+    struct fabric_port *port = &fabric->ports[msg->src];
+    unsigned bytes = msg_model_bytes(msg);
+    uint32_t index = fabric->free_flight - 1;
+    struct flight *flight = &fabric->flights[index];
+    fabric->free_flight = flight->dst_life;
+    flight->msg = *msg;
+    flight->wire_ps = fabric->wire_ps[bytes / WORD_BYTES];
+    flight->dst_life = fabric->ports[msg->dst].life;
+    port->in_flight++;
+    fabric->in_flight++;
+    event_queue_push(&port->leaving, event_make(msg->time_ps, msg->src, port->sequence++, index));
+    return bytes;
+}
+
+/* After a CN's or MN's calls of fabric_send, so that fabric_depart_all finds them. */
+static inline void fabric_note_sender(struct fabric *fabric, unsigned id)
+{
+    node_set_add(&fabric->senders, id);
+    fabric->next_departure_ps =
+        min_u64(fabric->next_departure_ps, fabric_next_departure_ps(fabric, id));
+}
+
+static inline void fabric_end_flight(struct fabric *fabric, uint32_t index)
+{
+    struct flight *flight = &fabric->flights[index];
+    fabric->ports[flight->msg.src].in_flight--;
+    fabric->in_flight--;
+    flight->dst_life = fabric->free_flight;
+    fabric->free_flight = index + 1;
+}
+
+/* Takes the port's next message, at the time that fabric_next_arrival_ps gives. */
+static inline void fabric_arrive(struct fabric *fabric, unsigned id, struct msg *msg,
+                                 uint64_t *sent_ps)
+{
+    struct fabric_port *port = &fabric->ports[id];
+    uint64_t arrival_ps = fabric_next_arrival_ps(fabric, id);
+    uint32_t index = event_item(event_queue_pop(&port->arriving));
+    const struct flight *flight = &fabric->flights[index];
+    *msg = flight->msg;
+    *sent_ps = flight->msg.time_ps;
+    msg->time_ps = arrival_ps;
+    port->down_free_ps = arrival_ps + flight->wire_ps;
+    fabric_end_flight(fabric, index);
 }

@@ -7,6 +7,9 @@
 
 static bool waits_for_links(const struct sw *sw)
 {
+    if (!sw->is_eventful) {
+        return sw->frames_owed > 0;
+    }
     FOR_EACH_MEMBER (member, sw) {
         if (!member->lost &&
             (member_owes(member) || member->dying || (member->summoned && !member->candidate))) {
@@ -18,41 +21,49 @@ static bool waits_for_links(const struct sw *sw)
 
 static void absorb_answers(struct sw *sw)
 {
-    FOR_EACH_MEMBER (member, sw) {
-        if (member->has_answer) {
-            member->has_answer = false;
-            switch_absorb(sw, member);
-        }
+    for (unsigned id; node_set_take(&sw->answered, &id);) {
+        sw->members[id].has_answer = false;
+        switch_absorb(sw, &sw->members[id]);
     }
-    membership_admit(sw);
+    if (sw->is_eventful) {
+        membership_admit(sw);
+    }
     outside_repeat(sw, OUTSIDE_DEATH);
     outside_repeat(sw, OUTSIDE_STOP);
-    FOR_EACH_BIT (cn, sw->membership.live) {
+    FOR_EACH_BIT (cn, sw->is_eventful ? sw->membership.live : 0) {
         if (sw->members[cn].doomed || sw->members[cn].replayed_death) {
             switch_kill(sw, &sw->members[cn]);
         }
     }
 }
 
+/* Between two windows nobody owes a frame, the dead included. */
+static void settle_members(struct sw *sw)
+{
+    membership_bury(sw);
+    sw->frames_owed = 0;
+    sw->is_eventful = false;
+    FOR_EACH_MEMBER (member, sw) {
+        sw->is_eventful |= member->summoned || member->candidate || member->doomed ||
+                           member->dying || member->lost || member->replayed_death;
+    }
+}
+
 /* Jumps over idle time. On the way, it moves on the messages that leave before anybody wakes. */
 static uint64_t next_start_ps(struct sw *sw)
 {
+    struct fabric *fabric = &sw->fabric;
     uint64_t work_ps = switch_next_ps(sw);
     for (;;) {
-        uint64_t departure_ps = NEVER;
-        FOR_EACH_MEMBER (member, sw) {
-            work_ps = min_u64(work_ps, fabric_next_arrival_ps(&sw->fabric, member->id));
-            departure_ps = min_u64(departure_ps, fabric_next_departure_ps(&sw->fabric, member->id));
+        if (work_ps > sw->now_ps) {
+            work_ps = min_u64(work_ps, fabric_first_arrival_ps(fabric));
         }
         work_ps = max_u64(work_ps, sw->now_ps);
-        if (departure_ps >= work_ps) {
+        if (fabric->next_departure_ps >= work_ps) {
             /* If the last messages were for the dead, an empty window finds the cluster idle. */
             return work_ps == NEVER ? sw->now_ps : work_ps;
         }
-        uint64_t settled_ps = min_u64(work_ps, departure_ps + sw->fabric.latency_ps);
-        FOR_EACH_MEMBER (member, sw) {
-            fabric_depart(&sw->fabric, member->id, settled_ps);
-        }
+        fabric_depart_all(fabric, min_u64(work_ps, fabric->next_departure_ps + fabric->latency_ps));
         work_ps = min_u64(work_ps, membership_next_ps(sw));
     }
 }
@@ -85,12 +96,15 @@ static void open_window(struct sw *sw)
     membership_detect(sw, horizon_ps);
     outside_repeat(sw, OUTSIDE_REJOIN);
     outside_repeat(sw, OUTSIDE_DEATH_IN_FRAME);
-    FOR_EACH_MEMBER (member, sw) {
-        switch_collect(sw, member, horizon_ps);
+    struct node_set receivers = sw->fabric.receivers;
+    for (unsigned id; node_set_take(&receivers, &id);) {
+        switch_collect(sw, &sw->members[id], horizon_ps);
     }
     sw->now_ps = horizon_ps;
     FOR_EACH_MEMBER (member, sw) {
-        if (member->live) {
+        bool may_have_work = (member->down.msg_count != 0) | (member->next_ps < horizon_ps) |
+                             member_has_mail(member);
+        if (may_have_work && member->live) {
             wake(sw, member, horizon_ps);
         }
     }
@@ -109,7 +123,9 @@ uint64_t lockstep_advance(struct sw *sw)
         }
     }
     sw->answers_absorbed = false;
-    membership_bury(sw);
+    if (sw->is_eventful) {
+        settle_members(sw);
+    }
     run_progress(sw);
     if (sw->run.phase == PHASE_ENDED) {
         return NEVER;

@@ -44,5 +44,5 @@ static inline bool member_owes(const struct member *member)
 
 static inline bool member_has_mail(const struct member *member)
 {
-    return member->down.commands != 0 || member->down.notes.size != 0;
+    return (member->down.commands | member->down.notes.size) != 0;
 }

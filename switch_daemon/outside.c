@@ -90,7 +90,7 @@ static void repeat(struct sw *sw, const struct outside_event *event)
         }
     } else if (member->live) {
         member->lost_frame |= event->kind == OUTSIDE_DEATH_IN_FRAME;
-        member->replayed_death = true;
+        member->replayed_death = sw->is_eventful = true;
         if (!member->doomed) {
             snprintf(member->fate, sizeof member->fate, "was killed, as in the run being replayed");
         }

@@ -79,7 +79,7 @@ static void doom(struct sw *sw, unsigned index, uint64_t time_ps)
                   buffer_text(&name));
     } else {
         struct member *member = &sw->members[lowest_bit(victim)];
-        member->doomed = true;
+        member->doomed = sw->is_eventful = true;
         member->cut_ps = time_ps;
         snprintf(member->fate, sizeof member->fate, "was killed (%s)", buffer_text(&name));
         if (sw->listener.scheduled_kill != NULL) {

@@ -25,6 +25,11 @@ struct sw {
     bool answers_absorbed;
     bool stop_asked;
 
+    /* For the virtual clock, so that an ordinary window need not look at every member. */
+    bool is_eventful; /* some member may be anything but plainly live or dead */
+    uint64_t frames_owed;
+    struct node_set answered;
+
     struct member *members;        /* by id */
     struct member *roll[NODE_IDS]; /* the CNs, then the MNs, then NULL */
     struct frame surplus;

@@ -13,6 +13,7 @@ struct sw *switch_create(const struct config *config, struct switch_links links,
     sw->config = config;
     sw->links = links;
     sw->listener = listener;
+    sw->is_eventful = true;
     sw->homes = interleave_of(config->cluster.mns, config->memory.interleave_bytes);
     sw->wall = config->clock.mode == CLOCK_MODE_WALL;
     sw->members = mem_alloc(FIRST_MN + config->cluster.mns, sizeof *sw->members);
@@ -85,7 +86,7 @@ bool switch_join(struct sw *sw, unsigned id, int64_t pid, unsigned *generation, 
     if (!may_join(sw, member, error)) {
         return false;
     }
-    member->candidate = true;
+    member->candidate = sw->is_eventful = true;
     member->pid = pid;
     *generation = member->lives;
     return true;
@@ -103,7 +104,7 @@ struct frame *switch_uplink(struct sw *sw, unsigned id)
 bool switch_receive(struct sw *sw, unsigned id, struct error *error)
 {
     struct member *member = &sw->members[id];
-    if (!screen_frame(sw, member, error)) {
+    if (!sw->links.are_trusted && !screen_frame(sw, member, error)) {
         return false;
     }
     if (sw->wall) {
@@ -112,6 +113,8 @@ bool switch_receive(struct sw *sw, unsigned id, struct error *error)
     } else {
         member->frames_answered++;
         member->has_answer = true;
+        sw->frames_owed--;
+        node_set_add(&sw->answered, id);
     }
     return true;
 }
@@ -131,7 +134,7 @@ void switch_lose(struct sw *sw, unsigned id, const char *why)
     if (member->lost || (!member->summoned && (was_candidate || !member->live))) {
         return;
     }
-    member->lost = true;
+    member->lost = sw->is_eventful = true;
     member->lost_frame |= member_owes(member);
     if (!member->dying) {
         snprintf(member->fate, sizeof member->fate, "%s", why);

@@ -20,6 +20,8 @@ struct switch_links {
     void (*send)(void *context, unsigned id, const struct frame *down);
     /* The run waits for a new process to join as this CN. Not called for the first processes. */
     void (*summon)(void *context, unsigned cn);
+    /* The frames come straight from this program's own nodes, and need no screening. */
+    bool are_trusted;
 };
 
 /* Whoever follows the run. Each function may be NULL. */

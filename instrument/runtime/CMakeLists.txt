@@ -7,12 +7,12 @@ target_compile_options(runtime PRIVATE -fno-stack-protector)
 set(libraries inproc server cn mn switch worker replog transport wire config node)
 list(TRANSFORM libraries REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
 add_custom_command(OUTPUT ${parts}/runtime.o
-    COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -no-pie -o whole.o
+    COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -no-pie -o whole.o ${LTO_LINK} $<$<BOOL:${LTO_LINK}>:-flinker-output=nolto-rel>
             -Wl,--whole-archive $<TARGET_FILE:runtime> -Wl,--no-whole-archive
             -Wl,--start-group ${archives} -Wl,--end-group
             -levent_core -lprotobuf-c -linih -ljansson -lxxhash -lz
     COMMAND ${CMAKE_OBJCOPY} --strip-debug --wildcard -G main -G "recxl_*" -G "__wrap_*"
             whole.o ${parts}/runtime.o
     DEPENDS runtime ${libraries}
-    VERBATIM)
+    COMMAND_EXPAND_LISTS VERBATIM)
 add_custom_target(runtime_object DEPENDS ${parts}/runtime.o)

@@ -276,7 +276,7 @@ static bool start_switch(struct server *server, struct error *error)
         return server->sw != NULL;
     }
     server->sw =
-        switch_create(spec->config, (struct switch_links){server, send_frame, summon}, listener);
+        switch_create(spec->config, (struct switch_links){server, send_frame, summon, false}, listener);
     return spec->replay == NULL || switch_replay(server->sw, spec->replay, error);
 }
 
