@@ -14,8 +14,9 @@ add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototy
                     -ffp-contract=off)
 # Link-time optimization, for the programs whose speed counts. The rest link the plain code.
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND NOT RECXL_SANITIZE AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
-    set(LTO_COMPILE -flto -ffat-lto-objects)
-    set(LTO_LINK -flto=auto)
+    # Pairing scalar stores into vector ones stalls the loads that follow them.
+    set(LTO_COMPILE -O3 -fno-tree-slp-vectorize -flto -ffat-lto-objects)
+    set(LTO_LINK -O3 -flto=auto)
     add_link_options(-fno-lto)
 endif()
 if(RECXL_WERROR)

@@ -1,5 +1,5 @@
 add_library(cn STATIC access.c agent.c caches.c cn.c coherence.c copies.c core.c coroutine.c
-            hosting.c manager.c recovery.c setup.c store_buffer.c tags.c threads.c)
+            hits.c hosting.c lookahead.c manager.c recovery.c setup.c store_buffer.c tags.c threads.c)
 target_link_libraries(cn PUBLIC replog worker)
 # Workers call the CN, and the CN calls workloads.
 target_link_libraries(worker PUBLIC cn)

@@ -1,6 +1,6 @@
 #include "cn_daemon/access.h"
 
-#include "cn_daemon/state.h"
+#include "cn_daemon/store_entry.h"
 
 static inline void spend(struct recxl_worker *core, uint64_t slots)
 {
@@ -148,53 +148,12 @@ static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, 
     stall_until(core, done_ps);
 }
 
-/* `copy` is that of the word's one line, or NULL if it has not been issued yet. */
-__attribute__((noinline)) static uint64_t
-load_word_slowly(struct recxl_worker *core, recxl_addr address, unsigned size, struct copy *copy)
+uint64_t access_load(struct recxl_worker *worker, recxl_addr address, unsigned size)
 {
     uint64_t value = 0;
-    if (copy == NULL) {
-        load_bytes(core, address, &value, size);
-        return value;
-    }
-    core->load = (struct load){.address = address, .size = size, .to = (uint8_t *)&value};
-    uint64_t done_ps = load_part(core, copy);
-    await_lines(core, 0);
-    stall_until(core, done_ps);
-    core->load.to = NULL;
-    return value;
-}
-
-/* Where in its line the 8 bytes start that have the access in them. */
-static inline unsigned window_of(recxl_addr address)
-{
-    return (unsigned)min_u64(address % LINE_BYTES, LINE_BYTES - WORD_BYTES);
-}
-
-static inline uint64_t value_bits(unsigned size)
-{
-    return UINT64_MAX >> (8 * (WORD_BYTES - size));
-}
-
-uint64_t recxl_load(struct recxl_worker *worker, recxl_addr address, unsigned size)
-{
-    struct cn *cn = worker->cn;
-    unsigned offset = address % LINE_BYTES;
     check_word(worker, "a load", address, size);
-    if (UNLIKELY(offset + size > LINE_BYTES)) {
-        return load_word_slowly(worker, address, size, NULL);
-    }
-    issue(worker, WORD_BYTES);
-    struct copy *copy = copy_of(&cn->copies, line_of(address));
-    if (UNLIKELY(!copy_is_readable(copy) || cn->journals_loads ||
-                 (copy->stores != 0 &&
-                  store_buffer_overlaps(&worker->buffer, copy, byte_mask(offset, size))))) {
-        return load_word_slowly(worker, address, size, copy);
-    }
-    uint64_t value;
-    memcpy(&value, copy->data + window_of(address), WORD_BYTES);
-    stall_until(worker, worker->now_ps + cn_use_line(cn, worker->index, copy));
-    return value >> (8 * (offset - window_of(address))) & value_bits(size);
+    load_bytes(worker, address, &value, size);
+    return value;
 }
 
 void recxl_read(struct recxl_worker *worker, recxl_addr address, void *to, size_t size)
@@ -210,24 +169,21 @@ static void await_room(struct recxl_worker *core)
     }
 }
 
-/* Returns the store that `size` bytes are to go into. `end_store` follows once they are there. */
-static inline struct store *begin_store(struct recxl_worker *core, uint32_t line, unsigned size)
+static void store_part(struct recxl_worker *core, recxl_addr address, const uint8_t *from,
+                       unsigned size)
 {
     issue(core, size);
-    struct store *store = store_buffer_coalesce(core, line);
-    if (store != NULL) {
-        core->cn->port.counters[COUNTER_COALESCED]++;
-        return store;
+    struct store *store = store_buffer_coalesce(core, line_of(address));
+    bool coalesced = store != NULL;
+    if (!coalesced) {
+        await_room(core);
+        store = store_buffer_push(core, copy_of(&core->cn->copies, line_of(address)));
     }
-    await_room(core);
-    return store_buffer_push(core, copy_of(&core->cn->copies, line));
-}
-
-static inline void end_store(struct recxl_worker *core, struct store *store, uint64_t mask)
-{
-    bool is_new = store->mask == 0;
-    store->mask |= mask;
-    if (is_new) {
+    memcpy(store->data + address % LINE_BYTES, from, size);
+    store->mask |= byte_mask(address % LINE_BYTES, size);
+    if (coalesced) {
+        core->cn->port.counters[COUNTER_COALESCED]++;
+    } else {
         store_buffer_issue(core);
     }
 }
@@ -237,29 +193,15 @@ static void store_bytes(struct recxl_worker *core, recxl_addr address, const uin
 {
     for (size_t done = 0; done < size;) {
         unsigned part = part_in_line(address + done, size - done);
-        unsigned offset = (address + done) % LINE_BYTES;
-        struct store *store = begin_store(core, line_of(address + done), part);
-        memcpy(store->data + offset, from + done, part);
-        end_store(core, store, byte_mask(offset, part));
+        store_part(core, address + done, from + done, part);
         done += part;
     }
 }
 
-void recxl_store(struct recxl_worker *worker, recxl_addr address, unsigned size, uint64_t value)
+void access_store(struct recxl_worker *worker, recxl_addr address, unsigned size, uint64_t value)
 {
     check_word(worker, "a store", address, size);
-    unsigned offset = address % LINE_BYTES;
-    if (UNLIKELY(offset + size > LINE_BYTES)) {
-        store_bytes(worker, address, (const uint8_t *)&(uint64_t){value}, size);
-        return;
-    }
-    struct store *store = begin_store(worker, line_of(address), WORD_BYTES);
-    unsigned shift = 8 * (offset - window_of(address));
-    uint64_t word;
-    memcpy(&word, store->data + window_of(address), WORD_BYTES);
-    word ^= (word ^ value << shift) & value_bits(size) << shift;
-    memcpy(store->data + window_of(address), &word, WORD_BYTES);
-    end_store(worker, store, byte_mask(offset, size));
+    store_bytes(worker, address, (const uint8_t *)&value, size);
 }
 
 void recxl_write(struct recxl_worker *worker, recxl_addr address, const void *from, size_t size)

@@ -1,5 +1,7 @@
 #include "cn_daemon/caches.h"
 
+#include <stdlib.h>
+
 #include "libnode/model_time.h"
 
 void caches_init(struct caches *caches, const struct config *config, struct copies *copies)
@@ -20,6 +22,7 @@ void caches_init(struct caches *caches, const struct config *config, struct copi
         tags_init(&caches->l1[core], &config->cache[0]);
         tags_init(&caches->l2[core], &config->cache[1]);
     }
+    caches->shortcuts = mem_alloc(caches->cores, sizeof *caches->shortcuts);
     tags_init(&caches->l3, &config->cache[2]);
 }
 
@@ -30,12 +33,25 @@ void caches_free(struct caches *caches)
         tags_free(&caches->l2[core]);
     }
     tags_free(&caches->l3);
+    free(caches->shortcuts);
 }
 
-static struct copy *push(struct caches *caches, struct tags *tags, const struct copy *copy)
+static struct copy *named(const struct caches *caches, uint32_t name)
 {
-    uint32_t victim = tags_use(tags, copy->line, copy->name);
-    return victim != 0 ? copy_named(caches->copies, victim) : NULL;
+    return name != 0 ? copy_named(caches->copies, name) : NULL;
+}
+
+/* Makes the copy the most recent in L2 or L3, and returns the one that this pushes out. */
+static struct copy *push(struct caches *caches, struct tags *tags, const struct copy *copy,
+                         bool is_there)
+{
+    uint32_t victim = 0;
+    if (is_there) {
+        tags_touch(tags, tags_find(tags, copy->line, copy->name));
+    } else {
+        tags_add(tags, copy->line, copy->name, &victim);
+    }
+    return named(caches, victim);
 }
 
 /* The copy has left a private cache. Returns the one that leaves the CN because of it, if any. */
@@ -47,19 +63,29 @@ static struct copy *demote(struct caches *caches, struct copy *copy)
     if (caches->l3.sets == 0) {
         return copy;
     }
+    struct copy *victim = push(caches, &caches->l3, copy, copy->in_l3);
     copy->in_l3 = true;
-    struct copy *victim = push(caches, &caches->l3, copy);
     if (victim != NULL) {
         victim->in_l3 = false;
     }
     return victim;
 }
 
+static void forget_l1(struct caches *caches, unsigned core, struct copy *copy)
+{
+    struct shortcut *shortcut = &caches->shortcuts[core][copy->line % SHORTCUTS];
+    if (has_bit(copy->shortcuts, core) && shortcut->line == copy->line) {
+        shortcut->line = 0;
+    }
+    copy->shortcuts &= ~bit(core);
+    copy->in_l1 &= ~bit(core);
+}
+
 static void leave_l1(struct caches *caches, unsigned core, struct copy *copy)
 {
     if (has_bit(copy->in_l1, core)) {
-        tags_remove(&caches->l1[core], copy->line, copy->name);
-        copy->in_l1 &= ~bit(core);
+        *caches_l1_tag(caches, core, copy) = (struct tag){0};
+        forget_l1(caches, core, copy);
     }
 }
 
@@ -77,8 +103,8 @@ static struct copy *enter_private(struct caches *caches, unsigned core, struct c
     struct copy *from_l2 = NULL;
     struct copy *from_l1 = NULL;
     if (caches->l2[core].sets != 0) {
+        from_l2 = push(caches, &caches->l2[core], copy, has_bit(copy->in_l2, core));
         copy->in_l2 |= bit(core);
-        from_l2 = push(caches, &caches->l2[core], copy);
     }
     if (from_l2 != NULL) {
         from_l2->in_l2 &= ~bit(core);
@@ -86,10 +112,14 @@ static struct copy *enter_private(struct caches *caches, unsigned core, struct c
     }
     if (caches->l1[core].sets != 0) {
         copy->in_l1 |= bit(core);
-        from_l1 = push(caches, &caches->l1[core], copy);
+        struct tags *l1 = &caches->l1[core];
+        uint32_t victim;
+        copy->l1_ways[core] =
+            (uint8_t)(tags_add(l1, copy->line, copy->name, &victim) - tags_set(l1, copy->line));
+        from_l1 = named(caches, victim);
     }
     if (from_l1 != NULL) {
-        from_l1->in_l1 &= ~bit(core);
+        forget_l1(caches, core, from_l1);
     }
     return caches->l2[core].sets != 0 ? from_l2 : from_l1;
 }

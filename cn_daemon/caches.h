@@ -7,12 +7,24 @@
 #include "cn_daemon/copies.h"
 #include "cn_daemon/tags.h"
 
+/* The way to a line in a core's L1 without a search. It goes when the line leaves that L1. */
+struct shortcut {
+    struct copy *copy;
+    uint32_t line; /* 0, which is below the heap, if there is none */
+    uint32_t tag;  /* its place among the L1's tags */
+};
+
+enum {
+    SHORTCUTS = 1024 /* for each core, by line */
+};
+
 struct caches {
     struct copies *copies;
     unsigned cores;
     struct tags l1[MAX_CORES];
     struct tags l2[MAX_CORES];
     struct tags l3;
+    struct shortcut (*shortcuts)[SHORTCUTS];
 
     /* Look-ups add up, level by level. An L1 hit costs only its issue slot. */
     uint64_t l2_hit_ps;
@@ -31,11 +43,21 @@ void caches_free(struct caches *caches);
 
 struct cache_use caches_fill(struct caches *caches, unsigned core, struct copy *copy);
 
+static inline struct tag *caches_l1_tag(const struct caches *caches, unsigned core,
+                                        const struct copy *copy)
+{
+    return &tags_set(&caches->l1[core], copy->line)[copy->l1_ways[core]];
+}
+
 /* Brings the line to the core. */
 static inline struct cache_use caches_use(struct caches *caches, unsigned core, struct copy *copy)
 {
     if (has_bit(copy->in_l1, core)) {
-        tags_use(&caches->l1[core], copy->line, copy->name);
+        struct tag *tag = caches_l1_tag(caches, core, copy);
+        tags_touch(&caches->l1[core], tag);
+        caches->shortcuts[core][copy->line % SHORTCUTS] =
+            (struct shortcut){copy, copy->line, (uint32_t)(tag - caches->l1[core].all)};
+        copy->shortcuts |= bit(core);
         return (struct cache_use){0};
     }
     return caches_fill(caches, core, copy);

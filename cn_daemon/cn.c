@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "cn_daemon/lookahead.h"
 #include "cn_daemon/state.h"
 #include "libworker/plan.h"
 
@@ -125,6 +126,9 @@ static void step(struct node *node, const struct frame *down, struct frame *up)
 {
     struct cn *cn = (struct cn *)node;
     port_open(&cn->port, down, up);
+    if (down->msg_count > FEW_MESSAGES) {
+        lookahead(cn, down);
+    }
     cores_postpone(cn);
     if (down->commands != 0 || down->notes.size != 0) {
         obey(cn, down);
@@ -168,6 +172,7 @@ struct node *cn_create(const struct cn_spec *spec, struct error *error)
     cn->cycle_ps = cycle_ps(config->core.frequency_hz);
     cn->slot_ps = max_u64((uint64_t)((double)cn->cycle_ps / config->core.ipc), 1);
     cn->journals_loads = config->check.loads && spec->journal != NULL;
+    cn->has_plain_hits = !cn->journals_loads && config->core.prefetch;
     cn->threads.view.members = low_bits(config->cluster.cns);
     /* A CN that rejoins does nothing until the recovery that lets it in has ended. */
     cn->recovery.paused = spec->generation > 0;

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "libnode/ids.h"
 #include "libnode/line.h"
 #include "libnode/map.h"
 
@@ -34,10 +35,12 @@ struct copy {
     bool cleaning; /* a recovery waits for its write-back */
     uint16_t in_l1;
     uint16_t in_l2;
-    uint16_t readers;     /* their loads wait for the data */
-    uint16_t writers;     /* their oldest stores wait to hold it */
-    uint16_t prefetchers; /* they have issued a store, and want it owned */
-    uint16_t watchers;    /* they sleep until it changes */
+    uint16_t readers;           /* their loads wait for the data */
+    uint16_t writers;           /* their oldest stores wait to hold it */
+    uint16_t prefetchers;       /* they have issued a store, and want it owned */
+    uint16_t watchers;          /* they sleep until it changes */
+    uint16_t shortcuts;         /* they have one to it, or had */
+    uint8_t l1_ways[MAX_CORES]; /* where each core of `in_l1` has it */
     uint64_t version;
     uint8_t data[LINE_BYTES];
 };

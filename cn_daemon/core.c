@@ -1,10 +1,15 @@
 #include "cn_daemon/core.h"
 
+#include "cn_daemon/hits.h"
 #include "cn_daemon/state.h"
 
 void core_init(struct recxl_worker *core, struct cn *cn, unsigned index)
 {
-    *core = (struct recxl_worker){.cn = cn, .index = index, .run_ps = NEVER};
+    *core = (struct recxl_worker){.cn = cn,
+                                  .index = index,
+                                  .shortcuts = cn->caches.shortcuts[index],
+                                  .l1 = &cn->caches.l1[index],
+                                  .run_ps = NEVER};
     store_buffer_init(&core->buffer, (unsigned)cn->config->core.store_buffer);
 }
 
@@ -61,6 +66,7 @@ void core_block(struct recxl_worker *core, enum core_wait reason)
 
 void core_catch_up(struct recxl_worker *core)
 {
+    hits_commit(core);
     drain_until(core, &core->now_ps);
     if (core->now_ps >= core->cn->limit_ps) {
         core->run_ps = core->now_ps;

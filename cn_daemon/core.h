@@ -31,7 +31,9 @@ struct recxl_worker {
     struct cn *cn;
     unsigned index;
     unsigned thread;
-    struct coroutine *coroutine; /* NULL if no worker runs here */
+    struct coroutine *coroutine;      /* NULL if no worker runs here */
+    const struct shortcut *shortcuts; /* these two are its part of the CN's caches */
+    struct tags *l1;
     uint64_t now_ps;
     uint64_t run_ps; /* when to resume the worker, or NEVER while it waits */
     enum core_wait waits;

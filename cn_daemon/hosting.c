@@ -66,14 +66,24 @@ void host_rouse(struct recxl_worker *worker)
     }
 }
 
-/* A private store matters only behind a shared one; otherwise it leaves as fast as it comes. */
-void host_run_private(struct recxl_worker *worker, uint64_t instructions, uint64_t stores)
+/* Returns the instructions that are left. */
+__attribute__((noinline)) static uint64_t
+queue_private_stores(struct recxl_worker *worker, uint64_t instructions, uint64_t stores)
 {
-    uint64_t between = stores > 0 && instructions > stores ? instructions / stores - 1 : 0;
+    uint64_t between = instructions > stores ? instructions / stores - 1 : 0;
     for (; stores > 0 && instructions > between && worker->buffer.shared > 0; stores--) {
         recxl_compute(worker, between);
         recxl_private_store(worker);
         instructions -= between + 1;
     }
-    recxl_compute(worker, instructions);
+    return instructions;
+}
+
+/* A private store matters only behind a shared one; otherwise it leaves as fast as it comes. */
+void host_run_private(struct recxl_worker *worker, uint64_t instructions, uint64_t stores)
+{
+    if (stores > 0 && worker->buffer.shared > 0) {
+        instructions = queue_private_stores(worker, instructions, stores);
+    }
+    worker->now_ps += instructions * worker->cn->slot_ps;
 }

@@ -42,5 +42,8 @@ void host_watch(struct recxl_worker *worker, recxl_addr address);
 /* Sleeps until that time, which may be NEVER, or until host_rouse. */
 void host_idle(struct recxl_worker *worker, uint64_t until_ps);
 void host_rouse(struct recxl_worker *worker);
-/* Spends `instructions`, of which `stores` are stores to private memory. */
+/*
+ * Spends `instructions`, of which `stores` are stores to private memory. The worker's next call
+ * must take time too, if none at all, since only that lets others catch up.
+ */
 void host_run_private(struct recxl_worker *worker, uint64_t instructions, uint64_t stores);

@@ -23,6 +23,7 @@ struct cn {
     uint64_t cycle_ps;
     uint64_t slot_ps;
     bool journals_loads;
+    bool has_plain_hits; /* hits.c may serve them */
     bool halted;
 
     const struct recxl_worker *running; /* or the last that did */

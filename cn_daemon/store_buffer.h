@@ -61,10 +61,7 @@ static inline uint32_t store_buffer_count(const struct store_buffer *buffer)
 void store_buffer_init(struct store_buffer *buffer, unsigned size);
 void store_buffer_free(struct store_buffer *buffer);
 
-/* The youngest store, if a new one to `line` may merge into it. */
-struct store *store_buffer_coalesce(struct recxl_worker *core, uint32_t line);
-/* Takes a free place, for the caller to put bytes in and then call store_buffer_issue. */
-struct store *store_buffer_push(struct recxl_worker *core, struct copy *copy);
+/* The youngest store is new, and has its bytes. store_entry.h has the steps before. */
 void store_buffer_issue(struct recxl_worker *core);
 /* The core is about to wait until the buffer is empty. */
 void store_buffer_close(struct recxl_worker *core);
@@ -99,13 +96,14 @@ static inline const struct store *store_buffer_older(const struct store_buffer *
     }
 }
 
-static inline bool store_buffer_overlaps(const struct store_buffer *buffer, const struct copy *copy,
-                                         uint64_t mask)
+/* The youngest store to any of these bytes of the copy, or NULL. */
+static inline const struct store *store_buffer_overlap(const struct store_buffer *buffer,
+                                                       const struct copy *copy, uint64_t mask)
 {
     uint32_t place = buffer->tail;
     const struct store *store;
     while ((store = store_buffer_older(buffer, copy, &place)) != NULL &&
            (store->mask & mask) == 0) {
     }
-    return store != NULL;
+    return store;
 }

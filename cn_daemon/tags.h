@@ -3,37 +3,46 @@
 
 #include "libnode/config/config.h"
 
+struct tag {
+    uint32_t name;    /* 0 in a free way */
+    uint32_t used_at; /* on the cache's own clock; 0 in a free way */
+};
+
 struct tags {
+    struct tag *all;
+    uint32_t clock;
     uint32_t sets; /* 0 if the level is absent */
     uint32_t ways;
-    uint32_t *names; /* each set has the most recently used first, and 0 in its free ways */
 };
 
 void tags_init(struct tags *tags, const struct cache_config *config);
 void tags_free(struct tags *tags);
 
-static inline uint32_t *tags_set(const struct tags *tags, uint32_t line)
+static inline struct tag *tags_set(const struct tags *tags, uint32_t line)
 {
     uint32_t last = tags->sets - 1;
     uint32_t set = (tags->sets & last) == 0 ? line & last : line % tags->sets;
-    return tags->names + (size_t)set * tags->ways;
+    return tags->all + (size_t)set * tags->ways;
 }
 
-/* Makes `name` its set's most recent, adding it if need be. Returns what it pushed out, or 0. */
-static inline uint32_t tags_use(struct tags *tags, uint32_t line, uint32_t name)
+/* Winds the clock back, and keeps the order within each set. */
+void tags_rewind(struct tags *tags);
+
+/* Makes the tag its set's most recent. */
+static inline void tags_touch(struct tags *tags, struct tag *tag)
 {
-    uint32_t *set = tags_set(tags, line);
-    uint32_t moving = name;
-    for (uint32_t way = 0; way < tags->ways; way++) {
-        uint32_t displaced = set[way];
-        set[way] = moving;
-        if (displaced == name || displaced == 0) {
-            return 0;
-        }
-        moving = displaced;
+    tag->used_at = ++tags->clock;
+    if (UNLIKELY(tags->clock == UINT32_MAX)) {
+        tags_rewind(tags);
     }
-    return moving;
 }
 
 /* `name` must be there. */
-void tags_remove(struct tags *tags, uint32_t line, uint32_t name);
+struct tag *tags_find(const struct tags *tags, uint32_t line, uint32_t name);
+/* `name` must not be. *victim is what it pushes out, or 0. */
+struct tag *tags_add(struct tags *tags, uint32_t line, uint32_t name, uint32_t *victim);
+
+static inline void tags_remove(const struct tags *tags, uint32_t line, uint32_t name)
+{
+    *tags_find(tags, line, name) = (struct tag){0};
+}

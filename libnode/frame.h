@@ -59,6 +59,10 @@ struct note {
     const uint8_t *bytes;
 };
 
+enum {
+    FEW_MESSAGES = 3 /* in a frame: not worth a pass that prefetches for them */
+};
+
 /* All zeroes is an empty frame. */
 struct frame {
     /* Down: the node acts from start_ps on, and stops short of horizon_ps. */

@@ -97,7 +97,9 @@ static inline unsigned home_of(struct interleave map, uint32_t line)
 /* The line's place among the lines of its home. */
 static inline uint32_t local_line(struct interleave map, uint32_t line)
 {
-    return ((line >> map.shift) / map.mns) << map.shift | (line & (uint32_t)low_bits(map.shift));
+    uint32_t stripe = line >> map.shift;
+    stripe = (map.mns & (map.mns - 1)) == 0 ? stripe >> lowest_bit(map.mns) : stripe / map.mns;
+    return stripe << map.shift | (line & (uint32_t)low_bits(map.shift));
 }
 
 static inline uint32_t global_line(struct interleave map, unsigned home, uint32_t local)

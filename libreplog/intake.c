@@ -125,6 +125,19 @@ static bool admit(struct intake *intake, const struct seq_ring *ring, uint32_t s
     return true;
 }
 
+void intake_prefetch(const struct intake *intake, const struct msg *msg)
+{
+    const struct source *source = &intake->sources[msg->src];
+    const struct seq_ring *ring = &source->repls[msg->core];
+    if (ring->capacity > 0 && source->stamped.capacity > 0) {
+        const uint8_t *repl = seq_ring_place(ring, msg->seq, sizeof(struct waiting_repl));
+        __builtin_prefetch(repl);
+        __builtin_prefetch(repl + sizeof(struct waiting_repl) - 1);
+        __builtin_prefetch(
+            seq_ring_place(&source->stamped, source->stamped.oldest, sizeof(struct stamped)));
+    }
+}
+
 void intake_repl(struct intake *intake, const struct msg *repl)
 {
     struct seq_ring *ring = &intake->sources[repl->src].repls[repl->core];

@@ -40,6 +40,8 @@ void intake_init(struct intake *intake, struct port *port, const struct config *
                  struct dram_log *log, uint32_t epoch);
 void intake_free(struct intake *intake);
 
+/* Only asks the host's caches for what this REPL or VAL will touch. */
+void intake_prefetch(const struct intake *intake, const struct msg *msg);
 void intake_repl(struct intake *intake, const struct msg *repl);
 /* A VAL, DumpMark or LogFlush. */
 void intake_stamped(struct intake *intake, const struct msg *msg);

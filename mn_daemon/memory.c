@@ -101,6 +101,18 @@ struct line_info *memory_info(struct memory *memory, uint32_t line)
     return info;
 }
 
+void memory_prefetch(const struct memory *memory, uint32_t line)
+{
+    uint32_t local = local_line(memory->map, line);
+    const struct page *page =
+        local / PAGE_LINES < memory->page_count ? &memory->pages[local / PAGE_LINES] : NULL;
+    if (page != NULL && page->info != NULL && page->bytes != NULL) {
+        __builtin_prefetch(&page->info[local % PAGE_LINES]);
+        __builtin_prefetch(page->bytes + (size_t)(local % PAGE_LINES) * LINE_BYTES);
+        __builtin_prefetch(page->bytes + (size_t)(local % PAGE_LINES + 1) * LINE_BYTES - 1);
+    }
+}
+
 void memory_read(const struct memory *memory, uint32_t line, uint8_t *data)
 {
     memcpy(data, line_bytes(memory, line), LINE_BYTES);
@@ -110,7 +122,12 @@ void memory_write(struct memory *memory, uint32_t line, uint64_t version, uint64
                   const uint8_t *data)
 {
     struct line_info *info = memory_info(memory, line);
-    line_merge(writable_byte(memory, line_address(local_line(memory->map, line))), data, mask);
+    uint8_t *bytes = writable_byte(memory, line_address(local_line(memory->map, line)));
+    if (mask == WHOLE_LINE) {
+        memcpy(bytes, data, LINE_BYTES);
+    } else {
+        line_merge(bytes, data, mask);
+    }
     info->version = version;
     if (!info->changed && memory->port->journal != NULL) {
         info->changed = true;

@@ -33,6 +33,8 @@ void memory_load_image(struct memory *memory, uint64_t offset, const uint8_t *by
 
 /* Stays where it is for the life of the MN. */
 struct line_info *memory_info(struct memory *memory, uint32_t line);
+/* Only asks the host's caches for the line and its entry. */
+void memory_prefetch(const struct memory *memory, uint32_t line);
 void memory_read(const struct memory *memory, uint32_t line, uint8_t *data);
 void memory_write(struct memory *memory, uint32_t line, uint64_t version, uint64_t mask,
                   const uint8_t *data);

@@ -54,6 +54,9 @@ static void step(struct node *node, const struct frame *down, struct frame *up)
             memory_load_image(&mn->memory, note.value, note.bytes, note.size);
         }
     }
+    for (size_t i = 0; down->msg_count > FEW_MESSAGES && i < down->msg_count; i++) {
+        memory_prefetch(&mn->memory, down->msgs[i].line);
+    }
     for (size_t i = 0; i < down->msg_count; i++) {
         mn->port.now_ps = max_u64(down->msgs[i].time_ps, down->start_ps);
         receive(mn, &down->msgs[i]);

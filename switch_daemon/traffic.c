@@ -41,7 +41,9 @@ void switch_absorb(struct sw *sw, struct member *member)
     uint64_t watched = is_cn(member->id) ? sw->schedule.watched_types : 0;
     for (size_t i = 0; i < up->msg_count && (SAFEGUARD(WHOLE_FRAMES) || !member->doomed); i++) {
         struct msg *msg = &up->msgs[i];
-        msg->time_ps = max_u64(msg->time_ps, earliest_ps);
+        if (UNLIKELY(msg->time_ps < earliest_ps)) {
+            msg->time_ps = earliest_ps;
+        }
         if (UNLIKELY(has_bit(watched, msg->type))) {
             schedule_count(sw, member->id, msg, true);
         }

@@ -43,7 +43,7 @@ enum place memory_place(uintptr_t pointer, size_t size, recxl_addr *address)
     return PLACE_NEIGHBOUR;
 }
 
-static void read_from(uintptr_t from, void *to, size_t size)
+__attribute__((noinline)) static void read_from(uintptr_t from, void *to, size_t size)
 {
     recxl_addr address;
     enum place place = memory_place(from, size, &address);
@@ -62,7 +62,7 @@ static void read_from(uintptr_t from, void *to, size_t size)
 }
 
 /* A neighbour sees the store at once, so those before it must have committed. */
-static void write_to(uintptr_t to, const void *from, size_t size)
+__attribute__((noinline)) static void write_to(uintptr_t to, const void *from, size_t size)
 {
     recxl_addr address;
     enum place place = memory_place(to, size, &address);
@@ -91,7 +91,7 @@ const void *memory_load(const void *from, size_t size)
     }
     struct thread *thread = now.thread;
     if (size <= WORD_BYTES && shared_address((uintptr_t)from, &address)) {
-        memory_sync();
+        memory_prepare();
         uint64_t value = recxl_load(now.worker, address, (unsigned)size);
         memcpy(thread->scratch, &value, sizeof value);
         spin_note_load((uintptr_t)from, thread->scratch, size);
@@ -126,7 +126,7 @@ void recxl_store_at(void *to, uint64_t value, size_t size)
         store_directly(to, value, size);
     } else if (shared_address((uintptr_t)to, &address)) {
         spin_note_effect();
-        memory_sync();
+        memory_prepare();
         recxl_store(now.worker, address, (unsigned)size, value);
     } else {
         write_to((uintptr_t)to, &value, size);

@@ -29,13 +29,22 @@ static inline void memory_spend(void)
     }
 }
 
-/* The model must hear of all that the thread has done, in order, before it hears of more. */
-static inline void memory_sync(void)
+/* The model must hear of all that the thread has done, in order, before it hears of an access. */
+static inline void memory_prepare(void)
 {
     if (UNLIKELY(now.has_open_pages)) {
         pages_close();
     }
     memory_spend();
+}
+
+/* The same before anything else. */
+static inline void memory_sync(void)
+{
+    memory_prepare();
+    if (now.worker != NULL) {
+        recxl_compute(now.worker, 0);
+    }
 }
 
 enum place {

@@ -38,19 +38,34 @@ static uint32_t victim_of(unsigned core, uint32_t line)
     return victim == NULL ? NO_VICTIM : victim->line;
 }
 
+/* Returns what it pushes out. */
+static uint32_t use(struct tags *tags, uint32_t line, uint32_t name)
+{
+    uint32_t victim = 0;
+    for (uint32_t way = 0; way < tags->ways; way++) {
+        if (tags_set(tags, line)[way].name == name) {
+            tags_touch(tags, tags_find(tags, line, name));
+            return 0;
+        }
+    }
+    tags_add(tags, line, name, &victim);
+    return victim;
+}
+
 TEST(a_set_evicts_its_least_recently_used_tag)
 {
     struct tags tags;
     tags_init(&tags, &(struct cache_config){.size_bytes = 384, .ways = 2});
+    tags.clock = UINT32_MAX - 4; /* so that it is wound back on the way */
     assert_int_equal(tags.sets, 3);
-    assert_int_equal(tags_use(&tags, 0, 10), 0);
-    assert_int_equal(tags_use(&tags, 3, 13), 0);
-    assert_int_equal(tags_use(&tags, 4, 14), 0);
-    assert_int_equal(tags_use(&tags, 0, 10), 0);
-    assert_int_equal(tags_use(&tags, 6, 16), 13);
+    assert_int_equal(use(&tags, 0, 10), 0);
+    assert_int_equal(use(&tags, 3, 13), 0);
+    assert_int_equal(use(&tags, 4, 14), 0);
+    assert_int_equal(use(&tags, 0, 10), 0);
+    assert_int_equal(use(&tags, 6, 16), 13);
     tags_remove(&tags, 6, 16);
-    assert_int_equal(tags_use(&tags, 9, 19), 0);
-    assert_int_equal(tags_use(&tags, 3, 13), 10);
+    assert_int_equal(use(&tags, 9, 19), 0);
+    assert_int_equal(use(&tags, 3, 13), 10);
     tags_free(&tags);
 }
 
@@ -58,8 +73,8 @@ TEST(a_cache_smaller_than_its_ways_is_one_set)
 {
     struct tags tags;
     tags_init(&tags, &(struct cache_config){.size_bytes = LINE_BYTES, .ways = 8});
-    assert_int_equal(tags_use(&tags, 0, 10), 0);
-    assert_int_equal(tags_use(&tags, 1, 11), 10);
+    assert_int_equal(use(&tags, 0, 10), 0);
+    assert_int_equal(use(&tags, 1, 11), 10);
     tags_free(&tags);
 }
 
