@@ -149,7 +149,9 @@ end;
 procedure agent_hold(c: Cn; l: Line; var held: boolean);
 begin
   alias copy: copies[c][l] do
-    if is_writable(copy.state) & !copy.writers & copy.snoop = NO_EVENT then copy.holder := true; end;
+    if is_writable(copy.state) & !copy.writers & copy.snoop = NO_EVENT then
+      copy.holder := true;
+    end;
     held := copy.holder;
     if !held & !copy.writers then
       copy.writers := true;

@@ -75,7 +75,7 @@ end;
 
 procedure directory_receive(mn: Mn; m: Msg);
 begin
-  assert has_bit(mns[mn].members, src_of(m)) "the directory hears from a CN that is not a member";
+  assert has_bit(mns[mn].members, src_of(m)) "the sender is not a member";
   alias info: infos[line_of(m)] do
     switch kind_of(m)
     case MSG_MEM_RD, MSG_MEM_INV:

@@ -1,7 +1,11 @@
 # Retells rumur's counterexample, a line for each step. Reads the model, and then rumur's output.
 
 function field(m, unit, size) { return int(m / constant[unit]) % size }
-function node(id) { return id < constant["CNS"] ? "cn" id : id == 7 ? "switch" : "mn" (id - constant["CNS"]) }
+
+function node(id) {
+    if (id == constant["SWITCH_ID"]) return "switch"
+    return id < constant["CNS"] ? "cn" id : "mn" (id - constant["CNS"])
+}
 
 function message(m,    text) {
     text = kinds[m % 32] " " node(field(m, "SRC", 8)) " -> " node(field(m, "DST", 8))
@@ -12,8 +16,9 @@ function message(m,    text) {
 }
 
 FNR == NR {
-    if ($1 ~ /^MSG_.*:$/ && $2 ~ /^[0-9]+;/) kinds[$2 + 0] = substr($1, 5, length($1) - 5)
-    else if ($1 ~ /^[A-Z]+:$/) constant[substr($1, 1, length($1) - 1)] = $3 == "<<" ? 2 ^ ($4 + 0) : $2 + 0
+    name = substr($1, 1, length($1) - 1)
+    if ($1 ~ /^MSG_.*:$/ && $2 ~ /^[0-9]+;/) kinds[$2 + 0] = substr(name, 5)
+    else if ($1 ~ /^[A-Z_]+:$/) constant[name] = $3 == "<<" ? 2 ^ ($4 + 0) : $2 + 0
     next
 }
 
