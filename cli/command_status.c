@@ -5,6 +5,7 @@
 
 #include "cli/arguments.h"
 #include "cli/commands.h"
+#include "cli/launcher/health.h"
 #include "cli/launcher/result.h"
 #include "cli/launcher/run_dir.h"
 #include "cli/launcher/verdict.h"
@@ -24,25 +25,29 @@ enum {
 };
 
 static const char HELP[] =
-    "usage: recxl status DIR|ADDRESS [--watch] [--json]\n"
+    "usage: recxl status DIR|ADDRESS [--watch] [--json] [--health NODE] [--token-file FILE]\n"
     "\n"
     "Shows each node's state, Viral_Status, log fill and rates, and the cluster's epoch. For a\n"
     "finished run it shows the result. ADDRESS is a switch's, as in DIR/address.\n"
     "\n"
     "Options:\n"
-    "  --watch     go on until the run ends\n"
-    "  --json      print the keys of result.json; with --watch, one object a line\n"
-    "  -h, --help  show this help\n"
+    "  --watch               go on until the run ends\n"
+    "  --json                print the keys of result.json; with --watch, one object a line\n"
+    "  --health NODE         only exit with 0 if that node (switch, cn2, mn0, ...) is in the\n"
+    "                        running cluster, and with 1 if not\n" TOKEN_HELP
+    "  -h, --help            show this help\n"
     "\n"
     "Examples:\n"
     "  recxl run --workload ledger --duration 1m --out runs/live &\n"
     "  recxl status runs/live --watch\n"
-    "  recxl status tcp:127.0.0.1:7100 --json\n";
+    "  recxl status tcp:127.0.0.1:7100 --json\n"
+    "  recxl status tcp:switch:7100 --health cn2 --token-file token\n";
 
 struct view {
     const char *dir; /* NULL if only the address is known */
     bool watch;
     bool json;
+    struct token token;
     json_t *earlier; /* the status that rates are measured from */
     uint64_t next_table_ns;
 };
@@ -106,7 +111,7 @@ static bool take_status(struct view *view, json_t *status)
 
 static bool follow(struct view *view, const char *address, struct error *error)
 {
-    struct observer *observer = observer_connect(address, error);
+    struct observer *observer = observer_connect(address, &view->token, error);
     if (observer == NULL) {
         return false;
     }
@@ -159,7 +164,9 @@ static int show_folder(struct view *view)
     if (run_dir_has(view->dir, RESULT_FILE)) {
         return show_result(view); /* the run ended in the meantime */
     }
-    error_prefix(&error, "the run in %s was cut off before it had a result: ", view->dir);
+    if (strstr(error.text, ": refused: ") == NULL) {
+        error_prefix(&error, "the run in %s was cut off before it had a result: ", view->dir);
+    }
     return report_lost_switch(&error);
 }
 
@@ -173,13 +180,56 @@ static int show_address(struct view *view, const char *address)
     return follow(view, address, &error) ? EXIT_OK : report_lost_switch(&error);
 }
 
+static int show_health(const struct view *view, const char *target, bool is_address,
+                       const char *node)
+{
+    struct error error;
+    unsigned id = 0;
+    if (!node_parse(node, &id)) {
+        error_set(&error, "--health: expected switch, or a node such as cn2, not '%.60s'", node);
+        return command_refuse(&error);
+    }
+    if (!health_check(target, is_address, &view->token, id, &error)) {
+        printf("%s is unhealthy: %s\n", node_name(id).text, error.text);
+        return EXIT_CHECK_FAILED;
+    }
+    printf("%s is healthy\n", node_name(id).text);
+    return EXIT_OK;
+}
+
+/* Takes "NAME VALUE" or "NAME=VALUE" out of the arguments. */
+static bool take_option(int *argc, char **argv, const char *name, const char **value,
+                        struct error *error)
+{
+    size_t length = strlen(name);
+    int kept = 0;
+    for (int i = 0; i < *argc; i++) {
+        if (strncmp(argv[i], name, length) == 0 && argv[i][length] == '=') {
+            *value = argv[i] + length + 1;
+        } else if (strcmp(argv[i], name) != 0) {
+            argv[kept++] = argv[i];
+        } else if (++i < *argc) {
+            *value = argv[i];
+        } else {
+            return error_set(error, "%s needs a value", name);
+        }
+    }
+    *argc = kept;
+    return true;
+}
+
 int command_status(int argc, char **argv)
 {
     struct view view = {0};
-    const struct flag flags[] = {{"watch", &view.watch}, {"json", &view.json}, {0}};
+    const struct flag flags[] = {
+        {"watch", .given = &view.watch}, {"json", .given = &view.json}, {0}};
     struct arguments arguments;
     struct error error;
-    if (!arguments_parse(&arguments, argc, argv, flags, "a run's folder or a switch's address",
+    const char *health = NULL;
+    const char *token_file = NULL;
+    if (!take_option(&argc, argv, "--health", &health, &error) ||
+        !take_option(&argc, argv, "--token-file", &token_file, &error) ||
+        !arguments_parse(&arguments, argc, argv, flags, "a run's folder or a switch's address",
                          &error)) {
         return command_refuse(&error);
     }
@@ -187,8 +237,15 @@ int command_status(int argc, char **argv)
         fputs(HELP, stdout);
         return command_finish_output(EXIT_OK);
     }
+    if (!token_load(&view.token, token_file, &error)) {
+        return command_refuse(&error);
+    }
     const char *target = arguments.operand;
-    if (strchr(target, ':') != NULL && access(target, F_OK) != 0) {
+    bool is_address = strchr(target, ':') != NULL && access(target, F_OK) != 0;
+    if (health != NULL) {
+        return command_finish_output(show_health(&view, target, is_address, health));
+    }
+    if (is_address) {
         return command_finish_output(show_address(&view, target));
     }
     view.dir = target;

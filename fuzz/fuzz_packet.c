@@ -50,6 +50,9 @@ static bool decode(const struct packet *packet, struct error *error)
         return decode_welcome(packet, error);
     case PACKET_FRAME:
         return decode_frame(packet, error);
+    case PACKET_CHALLENGE:
+    case PACKET_PROOF:
+        return secret_decode(&arena, packet, &(struct secret){0}, error);
     case PACKET_EXIT:
         return exit_report_decode(&arena, packet, &(struct exit_report){0}, error);
     default:
@@ -90,7 +93,7 @@ void fuzz_seeds(void (*emit)(const void *bytes, size_t size))
         emit_packet(emit, PACKET_FRAME, &body);
         frame_free(&frame);
     }
-    hello_encode(&(struct hello){WIRE_VERSION, true, FIRST_MN, 1234}, &body);
+    hello_encode(&(struct hello){WIRE_VERSION, true, FIRST_MN, 1234, .has_token = true}, &body);
     emit_packet(emit, PACKET_HELLO, &body);
     exit_report_encode((struct exit_report){3, 1234}, &body);
     emit_packet(emit, PACKET_EXIT, &body);

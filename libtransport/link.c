@@ -7,6 +7,9 @@ struct link {
     struct link_handler handler;
     struct event *readable;
     struct event *writable;
+    struct loop *loop;
+    struct event *bell; /* these two are for rings */
+    struct source source;
     bool delivering;
     bool over;
     uint64_t received_when_finished;
@@ -14,7 +17,7 @@ struct link {
 
 static void watch_output(struct link *link)
 {
-    if (stream_is_backed_up(&link->stream) && !link->over) {
+    if (stream_is_backed_up(&link->stream) && !link->over && link->bell == NULL) {
         event_add(link->writable, NULL);
     }
 }
@@ -34,6 +37,8 @@ static void report_break(struct link *link, enum stream_result result, size_t cl
     if (result == STREAM_OVERSIZED) {
         error_set(&why, "sent a packet of %zu bytes, over the limit of %zu", claimed_bytes,
                   link->stream.limit_bytes);
+    } else if (result == STREAM_SPOILT) {
+        error_set(&why, "wrote an impossible count into its rings");
     }
     link->delivering = false;
     link->received_when_finished = link->stream.received_bytes;
@@ -68,6 +73,14 @@ static void discard(struct link *link)
     }
 }
 
+static void take_input(struct link *link)
+{
+    deliver(link);
+    if (!link->delivering) {
+        discard(link);
+    }
+}
+
 /* One read in each turn, so that a busy link cannot keep the others waiting. */
 static void on_readable(evutil_socket_t fd, short what, void *context)
 {
@@ -75,10 +88,42 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
     (void)what;
     struct link *link = context;
     stream_fill(&link->stream);
-    deliver(link);
-    if (!link->delivering) {
-        discard(link);
+    take_input(link);
+}
+
+static bool rings_are_ready(void *context)
+{
+    const struct link *link = context;
+    const struct stream *stream = &link->stream;
+    return !link->over && (rings_have_input(&stream->rings) ||
+                           (stream_is_backed_up(stream) && rings_have_room(&stream->rings)));
+}
+
+static void serve_rings(void *context)
+{
+    struct link *link = context;
+    if (stream_is_backed_up(&link->stream) && rings_have_room(&link->stream.rings)) {
+        stream_flush(&link->stream);
     }
+    stream_fill_from_ring(&link->stream);
+    take_input(link);
+}
+
+static void listen_to_rings(void *context, bool on)
+{
+    struct link *link = context;
+    if (on) {
+        rings_listen(&link->stream.rings);
+    } else {
+        rings_stop_listening(&link->stream.rings);
+    }
+}
+
+static void watch_rings(struct link *link)
+{
+    link->bell = loop_wake_on_bell(link->loop, link->stream.rings.bell);
+    link->source = (struct source){link, rings_are_ready, serve_rings, listen_to_rings, NULL};
+    loop_add_source(link->loop, &link->source);
 }
 
 struct link *link_create(struct loop *loop, struct stream stream, struct link_handler handler)
@@ -89,6 +134,7 @@ struct link *link_create(struct loop *loop, struct stream stream, struct link_ha
         .handler = handler,
         .readable = event_new(loop->base, stream.fd, EV_READ | EV_PERSIST, on_readable, link),
         .writable = event_new(loop->base, stream.fd, EV_WRITE, on_writable, link),
+        .loop = loop,
         .delivering = true,
     };
     ASSERT(link->readable != NULL && link->writable != NULL);
@@ -96,12 +142,19 @@ struct link *link_create(struct loop *loop, struct stream stream, struct link_ha
     if (stream.taken < stream.in.size) {
         event_active(link->readable, EV_READ, 0);
     }
+    if (stream_has_rings(&stream)) {
+        watch_rings(link);
+    }
     watch_output(link);
     return link;
 }
 
 void link_destroy(struct link *link)
 {
+    if (link->bell != NULL) {
+        loop_remove_source(link->loop, &link->source);
+        event_free(link->bell);
+    }
     event_free(link->readable);
     event_free(link->writable);
     stream_close(&link->stream);
@@ -111,6 +164,20 @@ void link_destroy(struct link *link)
 void link_set_limit(struct link *link, size_t limit_bytes)
 {
     link->stream.limit_bytes = limit_bytes;
+}
+
+bool link_offer_rings(struct link *link, struct error *error)
+{
+    if (!stream_offer_rings(&link->stream, error)) {
+        return false;
+    }
+    watch_rings(link);
+    return true;
+}
+
+void link_await(struct link *link)
+{
+    link->loop->awaited = link->bell != NULL ? &link->source : NULL;
 }
 
 bool link_send(struct link *link, enum packet_kind kind, const struct buffer *body)

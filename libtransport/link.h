@@ -1,6 +1,7 @@
 /*
- * A stream in an event loop. Unless the peer is behind, a packet costs one write here, and one wait
- * and one read there; libevent's bufferevents would add a turn and two epoll_ctl calls to each.
+ * A stream in an event loop. Unless the peer is behind, a packet on a socket costs one write here,
+ * and one wait and one read there; libevent's bufferevents would add a turn and two epoll_ctl calls
+ * to each. On rings it costs a write and a wait if the peer sleeps, and otherwise nothing.
  */
 #pragma once
 
@@ -22,6 +23,10 @@ struct link_handler {
 struct link *link_create(struct loop *loop, struct stream stream, struct link_handler handler);
 void link_destroy(struct link *link);
 void link_set_limit(struct link *link, size_t limit_bytes);
+/* Moves a link on a Unix socket to shared memory. After a failure it goes on as it was. */
+bool link_offer_rings(struct link *link, struct error *error);
+/* The loop's owner can do nothing until this link has news, so other rings need not wake it. */
+void link_await(struct link *link);
 
 /* False, with nothing sent, if the body is over MAX_PACKET_BYTES. */
 bool link_send(struct link *link, enum packet_kind kind, const struct buffer *body);

@@ -1,67 +1,100 @@
 #include "libtransport/node_daemon.h"
 
-#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "libtransport/daemon_log.h"
+#include "libtransport/daemon_process.h"
+#include "libtransport/host_clock.h"
 #include "libtransport/journal_file.h"
 #include "libtransport/node_join.h"
 #include "libtransport/node_loop.h"
 
-static struct node *start_node(const struct node_program *program,
-                               const struct node_options *options, const struct welcome *welcome,
-                               struct journal **journal, struct error *error)
+/* One of the nodes that this process runs. */
+struct guest {
+    unsigned id;
+    struct welcome welcome;
+    struct journal *journal;
+    struct joined_node joined;
+};
+
+static bool create_node(const struct node_program *program, const char *out, struct guest *guest)
 {
+    const struct welcome *welcome = &guest->welcome;
+    struct error *error = &guest->joined.ending;
     if (welcome->config.check.enabled) {
-        const char *dir = options->out != NULL ? options->out : welcome->dir;
-        *journal = journal_file_open(dir, options->id, welcome->generation, error);
-        if (*journal == NULL) {
-            return NULL;
+        const char *dir = out != NULL ? out : welcome->dir;
+        guest->journal = journal_file_open(dir, guest->id, welcome->generation, error);
+        if (guest->journal == NULL) {
+            return false;
         }
     }
-    return program->create(welcome, options->id, *journal, error);
+    guest->joined.node = program->create(welcome, guest->id, guest->journal, error);
+    return guest->joined.node != NULL;
 }
 
-/* Takes over the stream. */
-static bool serve(const struct node_program *program, const struct node_options *options,
-                  const struct welcome *welcome, struct stream stream, struct error *ending)
+static bool start_guest(const struct node_program *program, const struct node_options *options,
+                        uint64_t deadline_ns, struct guest *guest)
 {
-    daemon_log(options->id, "joined %s in generation %u", address_format(&options->address).text,
-               welcome->generation);
-    struct journal *journal = NULL;
-    struct node *node = start_node(program, options, welcome, &journal, ending);
-    bool ok = false;
-    if (node == NULL) {
-        node_decline(&stream, ending->text);
-        stream_close(&stream);
-        error_prefix(ending, "cannot start: ");
-    } else {
-        ok = node_loop_run(node, &welcome->config, stream, ending);
-        node->destroy(node);
+    struct stream *stream = &guest->joined.stream;
+    struct error *error = &guest->joined.ending;
+    if (node_join(options, guest->id, deadline_ns, stream, &guest->welcome, error)) {
+        daemon_log(
+            guest->id, "joined %s%s in generation %u", address_format(&options->address).text,
+            stream_has_rings(stream) ? " through shared memory" : "", guest->welcome.generation);
+        if (create_node(program, options->out, guest)) {
+            return true;
+        }
+        node_decline(stream, error->text);
+        error_prefix(error, "cannot start: ");
     }
-    journal_file_close(journal);
-    return ok;
+    stream_close(stream);
+    daemon_log(guest->id, "%s", error->text);
+    return false;
 }
 
+static void end_guest(struct guest *guest)
+{
+    if (guest->joined.node != NULL) {
+        guest->joined.node->destroy(guest->joined.node);
+        daemon_log(guest->id, "%s", guest->joined.ending.text);
+    }
+    journal_file_close(guest->journal);
+    welcome_free(&guest->welcome);
+}
+
+/* If one id is refused, the others stay: they are members now, and the run cannot spare an MN. */
 static int run(const struct node_program *program, const struct node_options *options)
 {
-    struct stream stream;
-    struct welcome welcome;
-    struct error ending;
-    bool ok = node_join(options, &stream, &welcome, &ending);
-    if (ok) {
-        ok = serve(program, options, &welcome, stream, &ending);
-    } else {
-        stream_close(&stream);
+    uint64_t deadline_ns = host_now_ns() + options->wait_ns;
+    struct guest *guests = mem_alloc(count_bits(options->indexes), sizeof *guests);
+    struct joined_node *started[MAX_MNS];
+    const struct config *config = NULL;
+    size_t guest_count = 0;
+    size_t started_count = 0;
+    FOR_EACH_BIT (index, options->indexes) {
+        struct guest *guest = &guests[guest_count++];
+        guest->id = program->first_id + (unsigned)index;
+        if (start_guest(program, options, deadline_ns, guest)) {
+            started[started_count++] = &guest->joined;
+            config = &guest->welcome.config;
+        }
     }
-    daemon_log(options->id, "%s", ending.text);
-    welcome_free(&welcome);
+    if (started_count > 0) {
+        node_loop_run(started, started_count, config);
+    }
+    bool ok = true;
+    for (size_t i = 0; i < guest_count; i++) {
+        ok &= guests[i].joined.got_goodbye;
+        end_guest(&guests[i]);
+    }
+    free(guests);
     return ok ? EXIT_OK : EXIT_CLUSTER_FAILED;
 }
 
 int node_daemon_main(const struct node_program *program, int argc, char **argv)
 {
-    signal(SIGPIPE, SIG_IGN); /* the log may be a pipe whose reader goes away */
+    daemon_process_prepare();
     struct node_options options;
     struct error error;
     if (!node_options_parse(&options, program, argc, argv, &error)) {

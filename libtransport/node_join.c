@@ -5,7 +5,9 @@
 #include <unistd.h>
 
 #include "libtransport/daemon_log.h"
+#include "libtransport/greeting.h"
 #include "libtransport/host_clock.h"
+#include "libtransport/program_file.h"
 #include "libtransport/socket.h"
 
 enum {
@@ -14,65 +16,52 @@ enum {
     ANSWER_WAIT_S = 60,
 };
 
-/* Daemons may start in any order, so a switch that is not there yet is no error at first. */
-static int connect_patiently(const struct node_options *options, struct error *error)
+static bool take_welcome(const struct packet *packet, struct welcome *welcome, struct error *error)
 {
-    uint64_t deadline_ns = host_now_ns() + options->wait_ns;
+    if (packet->kind != PACKET_WELCOME) {
+        return error_set(error, "what listens at that address is not a switch");
+    }
+    struct arena arena = {0};
+    bool ok = welcome_decode(&arena, packet, welcome, error) ||
+              error_prefix(error, "the switch sent a bad welcome: ");
+    arena_free(&arena);
+    return ok;
+}
+
+/* A proxy in front of a switch that is not up yet accepts the link, and then closes it. */
+static enum greeting call(const struct node_options *options, struct hello hello,
+                          struct stream *stream, struct packet *answer, struct error *error)
+{
+    *stream = stream_open(socket_connect(&options->address, error), MAX_PACKET_BYTES);
+    if (stream->fd < 0) {
+        return errno == EACCES ? GREETING_FAILED : GREETING_CLOSED;
+    }
+    stream->takes_rings = true;
+    return greeting_exchange(stream, hello, &options->token, ANSWER_WAIT_S, answer, error);
+}
+
+/* Daemons may start in any order, so a switch that is not there yet is no error at first. */
+bool node_join(const struct node_options *options, unsigned id, uint64_t deadline_ns,
+               struct stream *stream, struct welcome *welcome, struct error *error)
+{
+    struct hello hello = {
+        .id = id,
+        .pid = getpid(),
+        .program_hash = is_cn(id) ? program_file_own_hash() : 0,
+    };
+    *welcome = (struct welcome){0};
     for (uint64_t pause_ms = FIRST_PAUSE_MS;; pause_ms = min_u64(2 * pause_ms, LAST_PAUSE_MS)) {
-        int fd = socket_connect(&options->address, error);
-        if (fd >= 0 || errno == EACCES || host_now_ns() >= deadline_ns) {
-            return fd;
+        struct packet answer;
+        enum greeting result = call(options, hello, stream, &answer, error);
+        if (result != GREETING_CLOSED || host_now_ns() >= deadline_ns) {
+            return result == GREETING_ANSWERED && take_welcome(&answer, welcome, error);
         }
+        stream_close(stream);
         if (pause_ms == FIRST_PAUSE_MS) {
-            daemon_log(options->id, "%s; trying again", error->text);
+            daemon_log(id, "%s; trying again", error->text);
         }
         nanosleep(&(struct timespec){.tv_nsec = (long)(pause_ms * NS_PER_MS)}, NULL);
     }
-}
-
-static void say_hello(struct stream *stream, unsigned id)
-{
-    struct buffer body = {0};
-    hello_encode(&(struct hello){.version = WIRE_VERSION, .id = id, .pid = getpid()}, &body);
-    stream_send(stream, PACKET_HELLO, &body);
-    buffer_free(&body);
-}
-
-static bool take_answer(struct stream *stream, struct arena *arena, struct welcome *welcome,
-                        struct error *error)
-{
-    struct packet packet;
-    enum stream_result result = stream_wait(stream, ANSWER_WAIT_S * 1000, &packet);
-    if (result == STREAM_NOTHING) {
-        return error_set(error, "the switch gave no answer for %d s", ANSWER_WAIT_S);
-    }
-    if (result == STREAM_END) {
-        return error_set(error, "the switch closed the link without an answer");
-    }
-    if (result == STREAM_PACKET && packet.kind == PACKET_WELCOME) {
-        return welcome_decode(arena, &packet, welcome, error) ||
-               error_prefix(error, "the switch sent a bad welcome: ");
-    }
-    const char *why = result == STREAM_PACKET && packet.kind == PACKET_REFUSAL
-                          ? text_packet_decode(arena, &packet, error)
-                          : NULL;
-    return why != NULL ? error_set(error, "refused: %s", why)
-                       : error_set(error, "what listens at that address is not a switch");
-}
-
-bool node_join(const struct node_options *options, struct stream *stream, struct welcome *welcome,
-               struct error *error)
-{
-    *welcome = (struct welcome){0};
-    *stream = stream_open(connect_patiently(options, error), MAX_PACKET_BYTES);
-    if (stream->fd < 0) {
-        return false;
-    }
-    say_hello(stream, options->id);
-    struct arena arena = {0};
-    bool joined = take_answer(stream, &arena, welcome, error);
-    arena_free(&arena);
-    return joined;
 }
 
 void node_decline(struct stream *stream, const char *why)

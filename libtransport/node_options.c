@@ -1,41 +1,46 @@
 #include "libtransport/node_options.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "libnode/config/units.h"
 #include "libnode/model_time.h"
 
 #define DEFAULT_WAIT "30s"
+#define SEVERAL_HELP \
+    "                        or several for one process, as in mn0-mn3 or 0,2,4-7\n"
 
 enum option {
     OPTION_SWITCH,
     OPTION_ID,
     OPTION_OUT,
     OPTION_WAIT,
+    OPTION_TOKEN_FILE,
     OPTIONS
 };
 
-static const char *const NAMES[OPTIONS] = {"--switch", "--id", "--out", "--wait"};
+static const char *const NAMES[OPTIONS] = {"--switch", "--id", "--out", "--wait", "--token-file"};
 
 void node_options_print_help(const struct node_program *program)
 {
     struct node_name example = node_name(program->first_id + 1);
-    printf("Usage: %s --switch ADDRESS --id NAME [--out DIR] [--wait TIME]\n"
+    printf("Usage: %s --switch ADDRESS --id NAME [OPTION]...\n"
            "\n"
            "%s\n"
            "It gets its configuration from the switch. `recxl run` starts a whole cluster.\n"
            "\n"
            "  --switch ADDRESS      unix:PATH, unix:@NAME or tcp:HOST:PORT\n"
            "  --id NAME             such as %s, or just 1\n"
+           "%s"
            "  --out DIR             keep the journal here (default: the run's folder)\n"
            "  --wait TIME           how long to try to reach the switch (default " DEFAULT_WAIT
-           ")\n"
-           "  --version             show the version\n"
+           ")\n" TOKEN_HELP "  --version             show the version\n"
            "  -h, --help            show this help\n"
            "\n"
            "Example:\n"
            "  %s --switch \"$(cat runs/mine/address)\" --id %s\n",
-           program->name, program->summary, example.text, program->name, example.text);
+           program->name, program->summary, example.text,
+           is_mn(program->first_id) ? SEVERAL_HELP : "", program->name, example.text);
 }
 
 static bool has_argument(int argc, char **argv, const char *wanted)
@@ -77,12 +82,13 @@ static bool collect(const char *values[OPTIONS], int argc, char **argv, struct e
     return true;
 }
 
-static bool parse_id(const struct node_program *program, const char *text, unsigned *id,
-                     struct error *error)
+static bool parse_index(const struct node_program *program, const char *text, unsigned *found,
+                        struct error *error)
 {
     uint64_t index = UINT64_MAX;
-    if (node_parse(text, id)) {
-        index = *id - program->first_id; /* wraps around for an id before the first */
+    unsigned id = 0;
+    if (node_parse(text, &id)) {
+        index = id - program->first_id; /* wraps around for an id before the first */
     } else if (!parse_count(text, &index, error)) {
         index = UINT64_MAX;
     }
@@ -91,8 +97,36 @@ static bool parse_id(const struct node_program *program, const char *text, unsig
                          node_name(program->first_id).text,
                          node_name(program->first_id + program->id_count - 1).text, text);
     }
-    *id = program->first_id + (unsigned)index;
+    *found = (unsigned)index;
     return true;
+}
+
+static bool add_range(const struct node_program *program, char *text, uint64_t *indexes,
+                      struct error *error)
+{
+    const char *first_text = strsep(&text, "-");
+    unsigned first = 0;
+    unsigned last = 0;
+    if (!parse_index(program, first_text, &first, error) ||
+        !parse_index(program, text == NULL ? first_text : text, &last, error)) {
+        return false;
+    }
+    *indexes |= low_bits(last + 1) & ~low_bits(first);
+    return first <= last ||
+           error_set(error, "--id: the range %s-%s runs backwards", first_text, text);
+}
+
+static bool parse_ids(const struct node_program *program, const char *text, uint64_t *indexes,
+                      struct error *error)
+{
+    char *copy = mem_strdup(text);
+    bool ok = true;
+    for (char *rest = copy; ok && rest != NULL;) {
+        ok = add_range(program, strsep(&rest, ","), indexes, error);
+    }
+    free(copy);
+    return ok && (is_mn(program->first_id) || count_bits(*indexes) == 1 ||
+                  error_set(error, "--id: each CN is a process of its own, so name only one"));
 }
 
 bool node_options_parse(struct node_options *options, const struct node_program *program, int argc,
@@ -121,5 +155,6 @@ bool node_options_parse(struct node_options *options, const struct node_program 
     options->out = values[OPTION_OUT];
     return (address_parse(&options->address, values[OPTION_SWITCH], error) ||
             error_prefix(error, "--switch: ")) &&
-           parse_id(program, values[OPTION_ID], &options->id, error);
+           parse_ids(program, values[OPTION_ID], &options->indexes, error) &&
+           token_load(&options->token, values[OPTION_TOKEN_FILE], error);
 }

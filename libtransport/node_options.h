@@ -3,12 +3,14 @@
 
 #include "libtransport/address.h"
 #include "libtransport/node_daemon.h"
+#include "libtransport/token.h"
 
 struct node_options {
     bool help; /* with either of these two, nothing else was looked at */
     bool version;
     struct address address;
-    unsigned id;
+    uint64_t indexes; /* the nodes to run, as a set that counts from the program's first id */
+    struct token token;
     const char *out; /* NULL leaves it to the switch; points into argv */
     uint64_t wait_ns;
 };

@@ -2,12 +2,12 @@
 
 #include <stdlib.h>
 
+#include "libtransport/greeting.h"
 #include "libtransport/socket.h"
-#include "libtransport/stream.h"
-#include "proto/control_codec.h"
 
 enum {
-    GREETING_WAIT_MS = 2000
+    GREETING_WAIT_S = 2,
+    PROOF_WAIT_S = 30,
 };
 
 struct observer {
@@ -27,25 +27,30 @@ static json_t *decode_status(struct observer *observer, const struct packet *pac
     return text == NULL ? NULL : json_loads(text, 0, NULL);
 }
 
-/* Waits for the answer only to explain a refusal. A switch that is slow or gone is no failure. */
-static bool greet(struct observer *observer, struct error *error)
+/*
+ * Without a token, it waits for the answer only to explain a refusal, and a switch that is slow is
+ * no failure. One that has gone never is: observer_next tells of that.
+ */
+static bool greet(struct observer *observer, const struct token *token, struct error *error)
 {
-    hello_encode(&(struct hello){.version = WIRE_VERSION, .observer = true}, &observer->body);
-    stream_send(&observer->stream, PACKET_HELLO, &observer->body);
-    struct packet packet;
-    enum stream_result result = stream_wait(&observer->stream, GREETING_WAIT_MS, &packet);
-    if (result == STREAM_NOTHING || result == STREAM_END) {
-        return true;
+    struct packet answer;
+    struct error why;
+    enum greeting result =
+        greeting_exchange(&observer->stream, (struct hello){.observer = true}, token,
+                          token->is_set ? PROOF_WAIT_S : GREETING_WAIT_S, &answer, &why);
+    if (result == GREETING_ANSWERED) {
+        observer->first = decode_status(observer, &answer);
+        return observer->first != NULL || error_set(error, "the answer is not a switch's");
     }
-    if (result == STREAM_PACKET && packet.kind == PACKET_REFUSAL) {
-        const char *why = text_packet_decode(&observer->arena, &packet, error);
-        return why != NULL && error_set(error, "refused: %s", why);
+    if (result == GREETING_CLOSED) {
+        stream_close(&observer->stream);
     }
-    observer->first = result == STREAM_PACKET ? decode_status(observer, &packet) : NULL;
-    return observer->first != NULL || error_set(error, "the answer is not a switch's");
+    return result == GREETING_CLOSED || (result == GREETING_SILENT && !token->is_set) ||
+           error_set(error, "%s", why.text);
 }
 
-struct observer *observer_connect(const char *address, struct error *error)
+struct observer *observer_connect(const char *address, const struct token *token,
+                                  struct error *error)
 {
     struct address parsed;
     int fd = address_parse(&parsed, address, error) ? socket_connect(&parsed, error) : -1;
@@ -54,7 +59,7 @@ struct observer *observer_connect(const char *address, struct error *error)
     }
     struct observer *observer = mem_alloc(1, sizeof *observer);
     observer->stream = stream_open(fd, MAX_PACKET_BYTES);
-    if (!greet(observer, error)) {
+    if (!greet(observer, token, error)) {
         error_prefix(error, "%s: ", address);
         observer_close(observer);
         return NULL;

@@ -6,7 +6,7 @@
 
 #include <jansson.h>
 
-#include "libnode/base.h"
+#include "libtransport/token.h"
 
 struct observer;
 
@@ -17,7 +17,8 @@ enum observed {
 };
 
 /* `address` is "unix:PATH", "unix:@NAME" or "tcp:HOST:PORT". */
-struct observer *observer_connect(const char *address, struct error *error);
+struct observer *observer_connect(const char *address, const struct token *token,
+                                  struct error *error);
 void observer_close(struct observer *observer);
 
 /* On OBSERVED_STATUS, *status is a new object as switch_status makes it. */

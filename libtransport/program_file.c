@@ -61,6 +61,13 @@ bool program_file_inspect(const char *path, uint64_t *hash, struct error *error)
     return ok;
 }
 
+uint64_t program_file_own_hash(void)
+{
+    struct error ignored;
+    uint64_t hash = 0;
+    return program_file_inspect("/proc/self/exe", &hash, &ignored) ? hash : 0;
+}
+
 /* A bare name that is not on PATH is taken for a file here. */
 static char *search_path(const char *name)
 {

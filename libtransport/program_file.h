@@ -8,6 +8,8 @@
 
 /* Checks that the file is such a program, of this version, and hashes it. */
 bool program_file_inspect(const char *path, uint64_t *hash, struct error *error);
+/* The hash of this process's own file, or 0 if that is no such program. */
+uint64_t program_file_own_hash(void);
 /*
  * Finds argv[0] as a shell would, and describes the run in `config` and `properties`. `argv` ends
  * with NULL.

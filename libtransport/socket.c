@@ -10,15 +10,13 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-enum {
-    CONNECT_TIMEOUT_S = 5
-};
+#include "libtransport/socket_owner.h"
 
-union endpoint {
-    struct sockaddr any;
-    struct sockaddr_un local;
-    struct sockaddr_in v4;
-    struct sockaddr_in6 v6;
+enum {
+    CONNECT_TIMEOUT_S = 5,
+    /* A node that is cut off from its switch finds out within a minute. */
+    KEEPALIVE_IDLE_S = 15,
+    KEEPALIVE_PAUSE_S = 5,
 };
 
 /* Returns a descriptor, or -1 with errno set. */
@@ -32,38 +30,28 @@ static int close_failed(int fd)
     return -1;
 }
 
-static void enable(int fd, int level, int option)
+static void set_option(int fd, int level, int option, int value)
 {
-    int on = 1;
-    setsockopt(fd, level, option, &on, sizeof on);
+    setsockopt(fd, level, option, &value, sizeof value);
 }
 
-static union endpoint own_endpoint(int fd)
+/* An abstract name or a port has no permissions, so each end asks the kernel who the other is. */
+static int ready_link(int fd, bool we_called, bool admits_others_on_tcp)
 {
-    union endpoint own = {.local = {0}};
-    socklen_t size = sizeof own;
-    ASSERT(getsockname(fd, &own.any, &size) == 0);
-    return own;
-}
-
-/* An abstract name has no permissions, so both ends ask the kernel who the other is. */
-static bool peer_is_trusted(int fd, bool we_called)
-{
-    struct ucred peer;
-    socklen_t size = sizeof peer;
-    return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-           (peer.uid == geteuid() || peer.uid == 0 || (we_called && geteuid() == 0));
-}
-
-static int ready_link(int fd, bool we_called)
-{
-    if (own_endpoint(fd).any.sa_family != AF_UNIX) {
-        enable(fd, IPPROTO_TCP, TCP_NODELAY);
-    } else if (!peer_is_trusted(fd, we_called)) {
-        errno = EACCES;
-        return close_failed(fd);
+    bool is_tcp = socket_own_endpoint(fd).any.sa_family != AF_UNIX;
+    if (is_tcp) {
+        set_option(fd, IPPROTO_TCP, TCP_NODELAY, true);
+        set_option(fd, SOL_SOCKET, SO_KEEPALIVE, we_called);
+        set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
+        set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_PAUSE_S);
     }
-    return fd;
+    if ((is_tcp && admits_others_on_tcp) || (we_called && geteuid() == 0)) {
+        return fd;
+    }
+    uid_t peer = 0;
+    bool is_known = socket_peer_owner(fd, &peer);
+    errno = is_known ? EACCES : ESRCH;
+    return is_known && (peer == geteuid() || peer == 0) ? fd : close_failed(fd);
 }
 
 static int open_connection(const struct sockaddr *where, socklen_t size)
@@ -78,7 +66,7 @@ static int open_connection(const struct sockaddr *where, socklen_t size)
         errno = errno == EINPROGRESS || errno == EAGAIN ? ETIMEDOUT : errno;
         return close_failed(fd);
     }
-    return ready_link(fd, true);
+    return ready_link(fd, true, true);
 }
 
 static int open_listener(const struct sockaddr *where, socklen_t size)
@@ -90,9 +78,31 @@ static int open_listener(const struct sockaddr *where, socklen_t size)
     if (where->sa_family == AF_UNIX) {
         fchmod(fd, S_IRUSR | S_IWUSR); /* Linux gives the socket's mode to its file */
     } else {
-        enable(fd, SOL_SOCKET, SO_REUSEADDR);
+        set_option(fd, SOL_SOCKET, SO_REUSEADDR, true);
     }
     return bind(fd, where, size) == 0 && listen(fd, SOMAXCONN) == 0 ? fd : close_failed(fd);
+}
+
+static bool is_local(const struct sockaddr *where)
+{
+    const union endpoint *endpoint = (const union endpoint *)where;
+    if (where->sa_family == AF_INET) {
+        return ntohl(endpoint->v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    }
+    return where->sa_family == AF_UNIX || IN6_IS_ADDR_LOOPBACK(&endpoint->v6.sin6_addr);
+}
+
+static int open_local_listener(const struct sockaddr *where, socklen_t size)
+{
+    errno = EACCES;
+    return is_local(where) ? open_listener(where, size) : -1;
+}
+
+/* Opens nothing, and only succeeds or fails. */
+static int find_remote(const struct sockaddr *where, socklen_t size)
+{
+    (void)size;
+    return is_local(where) ? -1 : 0;
 }
 
 static int open_unix(const struct address *address, opener *open_one)
@@ -157,14 +167,21 @@ static void remove_stale_socket(const struct address *address)
     }
 }
 
-int socket_listen(struct address *address, struct error *error)
+bool socket_reaches_other_hosts(const struct address *address)
+{
+    struct error ignored;
+    return open_address(address, find_remote, "resolve", &ignored) == 0;
+}
+
+int socket_listen(struct address *address, bool has_token, struct error *error)
 {
     if (address->kind == ADDRESS_PATH) {
         remove_stale_socket(address);
     }
-    int fd = open_address(address, open_listener, "listen on", error);
+    int fd =
+        open_address(address, has_token ? open_listener : open_local_listener, "listen on", error);
     if (fd >= 0 && address->kind == ADDRESS_TCP) {
-        union endpoint own = own_endpoint(fd);
+        union endpoint own = socket_own_endpoint(fd);
         address->port = ntohs(own.any.sa_family == AF_INET ? own.v4.sin_port : own.v6.sin6_port);
     }
     return fd;
@@ -178,25 +195,18 @@ void socket_stop_listening(int listener, const struct address *address)
     close(listener);
 }
 
-bool socket_is_local(int listener)
-{
-    union endpoint own = own_endpoint(listener);
-    if (own.any.sa_family == AF_INET) {
-        return ntohl(own.v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
-    }
-    return own.any.sa_family == AF_UNIX || IN6_IS_ADDR_LOOPBACK(&own.v6.sin6_addr);
-}
-
-int socket_accept(int listener, struct error *error)
+int socket_accept(int listener, bool has_token, struct error *error)
 {
     int fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC);
     if (fd >= 0) {
-        fd = ready_link(fd, false);
+        fd = ready_link(fd, false, has_token);
     }
     if (fd < 0) {
         int cause = errno;
         error_set(error, "cannot accept a link: %s",
-                  cause == EACCES ? "it comes from another user" : strerror(cause));
+                  cause == EACCES  ? "it comes from another user"
+                  : cause == ESRCH ? "it has closed, or the kernel does not say whose it is"
+                                   : strerror(cause));
         errno = cause;
     }
     return fd;

@@ -4,10 +4,12 @@
 #include <errno.h>
 #include <poll.h>
 #include <string.h>
+#include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "libtransport/host_clock.h"
+#include "libtransport/ring_handover.h"
 
 enum {
     READ_BYTES = 256 << 10 /* about what a socket holds */
@@ -23,9 +25,16 @@ void stream_close(struct stream *stream)
     if (stream->fd >= 0) {
         close(stream->fd);
     }
+    rings_close(&stream->rings);
     buffer_free(&stream->in);
     buffer_free(&stream->out);
     *stream = (struct stream){.fd = -1, .at_end = true};
+}
+
+bool stream_offer_rings(struct stream *stream, struct error *error)
+{
+    return stream_is_backed_up(stream) ? error_set(error, "the peer does not read")
+                                       : rings_offer(&stream->rings, stream->fd, error);
 }
 
 static size_t body_size(const uint8_t *header)
@@ -48,19 +57,43 @@ static bool would_wait(void)
     return errno == EAGAIN || errno == EINTR;
 }
 
-/* The buffer grows with the bytes that arrive, never with the size that a header claims. */
-void stream_fill(struct stream *stream)
+static void forget_taken_packets(struct stream *stream)
 {
     drop_front(&stream->in, stream->taken);
     stream->taken = 0;
-    ssize_t got =
-        recv(stream->fd, buffer_extend(&stream->in, READ_BYTES), READ_BYTES, MSG_DONTWAIT);
+}
+
+/* The buffer grows with the bytes that arrive, never with the size that a header claims. */
+static void fill_from_socket(struct stream *stream)
+{
+    forget_taken_packets(stream);
+    uint8_t *room = buffer_extend(&stream->in, READ_BYTES);
+    ssize_t got = stream->takes_rings ? rings_receive(&stream->rings, stream->fd, room, READ_BYTES)
+                                      : recv(stream->fd, room, READ_BYTES, MSG_DONTWAIT);
     stream->in.size -= READ_BYTES;
     if (got > 0) {
         stream->in.size += (size_t)got;
         stream->received_bytes += (size_t)got;
     } else if (got == 0 || !would_wait()) {
         stream->at_end = true;
+    }
+}
+
+void stream_fill_from_ring(struct stream *stream)
+{
+    forget_taken_packets(stream);
+    stream->received_bytes += rings_read(&stream->rings, &stream->in);
+    stream->at_end |= stream->rings.spoilt;
+}
+
+/* The ring is read after the socket, so all that the peer wrote before its end still counts. */
+void stream_fill(struct stream *stream)
+{
+    if (stream_has_rings(stream)) {
+        stream->at_end |= recv(stream->fd, &(char){0}, 1, MSG_DONTWAIT) >= 0 || !would_wait();
+        stream_fill_from_ring(stream);
+    } else {
+        fill_from_socket(stream);
     }
 }
 
@@ -82,6 +115,9 @@ enum stream_result stream_take(struct stream *stream, struct packet *packet)
             return STREAM_PACKET;
         }
     }
+    if (stream->rings.spoilt) {
+        return STREAM_SPOILT;
+    }
     return stream->at_end ? STREAM_END : STREAM_NOTHING;
 }
 
@@ -91,14 +127,28 @@ static int ms_until(uint64_t deadline_ns)
     return now_ns >= deadline_ns ? 0 : (int)((deadline_ns - now_ns + NS_PER_MS - 1) / NS_PER_MS);
 }
 
+/* False if nothing has happened in that time. */
+static bool await_news(struct stream *stream, int timeout_ms)
+{
+    bool has_output = stream_is_backed_up(stream);
+    if (!stream_has_rings(stream)) {
+        struct pollfd wanted = {stream->fd, POLLIN | (has_output ? POLLOUT : 0), 0};
+        return poll(&wanted, 1, timeout_ms) > 0;
+    }
+    struct rings *rings = &stream->rings;
+    struct pollfd wanted[] = {{stream->fd, POLLIN, 0}, {rings->bell, POLLIN, 0}};
+    eventfd_read(rings->bell, &(eventfd_t){0});
+    rings_listen(rings);
+    return rings_have_input(rings) || (has_output && rings_have_room(rings)) ||
+           poll(wanted, COUNT_OF(wanted), timeout_ms) > 0;
+}
+
 enum stream_result stream_wait(struct stream *stream, int timeout_ms, struct packet *packet)
 {
     uint64_t deadline_ns = host_now_ns() + (uint64_t)timeout_ms * NS_PER_MS;
     enum stream_result result;
     while ((result = stream_take(stream, packet)) == STREAM_NOTHING) {
-        struct pollfd wanted = {stream->fd, POLLIN | (stream_is_backed_up(stream) ? POLLOUT : 0),
-                                0};
-        if (poll(&wanted, 1, timeout_ms < 0 ? -1 : ms_until(deadline_ns)) <= 0) {
+        if (!await_news(stream, timeout_ms < 0 ? -1 : ms_until(deadline_ns))) {
             break;
         }
         stream_flush(stream);
@@ -149,8 +199,11 @@ void stream_flush(struct stream *stream)
     if (!stream_is_backed_up(stream)) {
         return;
     }
-    ssize_t put = send(stream->fd, stream->out.bytes + stream->sent,
-                       stream->out.size - stream->sent, MSG_DONTWAIT | MSG_NOSIGNAL);
+    const uint8_t *bytes = stream->out.bytes + stream->sent;
+    size_t size = stream->out.size - stream->sent;
+    ssize_t put = stream_has_rings(stream)
+                      ? (ssize_t)rings_write(&stream->rings, bytes, size)
+                      : send(stream->fd, bytes, size, MSG_DONTWAIT | MSG_NOSIGNAL);
     if (put >= 0) {
         stream->sent += (size_t)put;
     } else if (!would_wait()) {

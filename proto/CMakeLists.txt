@@ -4,6 +4,6 @@ add_custom_command(
             ${CMAKE_CURRENT_SOURCE_DIR}/wire.proto
     DEPENDS wire.proto
     VERBATIM)
-add_library(wire STATIC arena.c control_codec.c frame_codec.c wire.pb-c.c)
+add_library(wire STATIC arena.c control_codec.c frame_decode.c frame_encode.c wire.pb-c.c)
 target_include_directories(wire PUBLIC ${PROJECT_BINARY_DIR})
 target_link_libraries(wire PUBLIC config node PkgConfig::PROTOBUF_C)

@@ -7,9 +7,9 @@
 #include "proto/packet.h"
 
 /*
- * protobuf-c takes some 200 bytes for an element of a repeated field that has two on the wire, and
- * gives up only past 2^27 fields, so the packet limit alone would let a peer claim gigabytes. This
- * is enough for two million messages.
+ * An element of a repeated field can have two bytes on the wire and take a hundred or more once it
+ * is decoded, so the packet limit alone would let a peer claim gigabytes. This is enough for four
+ * million messages.
  */
 #define MAX_UNPACKED_BYTES ((size_t)512 << 20)
 

@@ -18,6 +18,34 @@ static bool decode_id(uint64_t wire_id, unsigned *id, struct error *error)
     return wire_id < SWITCH_ID || error_set(error, "no node has the id %" PRIu64, wire_id);
 }
 
+static ProtobufCBinaryData secret_to_wire(const struct secret *secret)
+{
+    return (ProtobufCBinaryData){SECRET_BYTES, (uint8_t *)secret->bytes};
+}
+
+static bool secret_from_wire(ProtobufCBinaryData wire, struct secret *secret, struct error *error)
+{
+    if (wire.len != SECRET_BYTES) {
+        return error_set(error, "a nonce or proof has %d bytes, not %zu", SECRET_BYTES, wire.len);
+    }
+    memcpy(secret->bytes, wire.data, SECRET_BYTES);
+    return true;
+}
+
+void secret_encode(const struct secret *secret, struct buffer *body)
+{
+    Wire__Secret wire = WIRE__SECRET__INIT;
+    wire.bytes = secret_to_wire(secret);
+    pack(&wire.base, body);
+}
+
+bool secret_decode(struct arena *arena, const struct packet *packet, struct secret *secret,
+                   struct error *error)
+{
+    const Wire__Secret *wire = arena_unpack(arena, &wire__secret__descriptor, packet, error);
+    return wire != NULL && secret_from_wire(wire->bytes, secret, error);
+}
+
 void hello_encode(const struct hello *hello, struct buffer *body)
 {
     Wire__Hello wire = WIRE__HELLO__INIT;
@@ -25,6 +53,10 @@ void hello_encode(const struct hello *hello, struct buffer *body)
     wire.observer = hello->observer;
     wire.id = hello->id;
     wire.pid = hello->pid;
+    wire.program_hash = hello->program_hash;
+    if (hello->has_token) {
+        wire.nonce = secret_to_wire(&hello->nonce);
+    }
     pack(&wire.base, body);
 }
 
@@ -39,8 +71,15 @@ bool hello_decode(struct arena *arena, const struct packet *packet, struct hello
         return error_set(error, "the switch speaks wire version %d, not %" PRIu64, WIRE_VERSION,
                          wire->version);
     }
-    *hello = (struct hello){.version = wire->version, .observer = wire->observer, .pid = wire->pid};
-    return decode_id(wire->id, &hello->id, error);
+    *hello = (struct hello){
+        .version = wire->version,
+        .observer = wire->observer,
+        .pid = wire->pid,
+        .program_hash = wire->program_hash,
+        .has_token = wire->nonce.len > 0,
+    };
+    return decode_id(wire->id, &hello->id, error) &&
+           (!hello->has_token || secret_from_wire(wire->nonce, &hello->nonce, error));
 }
 
 static char *copy_text(struct arena *arena, const char *text)

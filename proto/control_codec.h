@@ -8,11 +8,27 @@
 #include "libnode/config/properties.h"
 #include "proto/arena.h"
 
+enum {
+    SECRET_BYTES = 32
+};
+
+/* A nonce, or a proof of the cluster's token. */
+struct secret {
+    uint8_t bytes[SECRET_BYTES];
+};
+
+void secret_encode(const struct secret *secret, struct buffer *body);
+bool secret_decode(struct arena *arena, const struct packet *packet, struct secret *secret,
+                   struct error *error);
+
 struct hello {
     uint64_t version;
-    bool observer; /* if so, the rest does not count */
+    bool observer; /* if so, the next three do not count */
     unsigned id;
     int64_t pid;
+    uint64_t program_hash; /* 0 unless recxl-cc built the caller */
+    bool has_token;
+    struct secret nonce; /* if so */
 };
 
 void hello_encode(const struct hello *hello, struct buffer *body);

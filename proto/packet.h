@@ -5,7 +5,7 @@
 
 enum {
     /* Goes up with any change to wire.proto, or to the numbers in msg.h, frame.h or counters.h. */
-    WIRE_VERSION = 1,
+    WIRE_VERSION = 2,
     MAX_PACKET_BYTES = 64 << 20,  /* of a body */
     MAX_GREETING_BYTES = 4 << 10, /* the same, from a link that has not joined as a node */
 };
@@ -19,6 +19,8 @@ enum packet_kind {
     PACKET_FENCED,    /* Text: why the switch takes nothing more from this node */
     PACKET_STATUS,    /* Text: the status as JSON, to an observer */
     PACKET_EXIT,      /* ExitReport: from an observer */
+    PACKET_CHALLENGE, /* Secret: the switch's nonce, for a caller that has a token */
+    PACKET_PROOF,     /* Secret: that its sender has the token */
 };
 
 struct packet {

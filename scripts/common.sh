@@ -4,7 +4,8 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkgconf libevent-dev libprotobuf-c-dev
-    protobuf-c-compiler zlib1g-dev libinih-dev libjansson-dev libxxhash-dev libcmocka-dev)
+    protobuf-c-compiler zlib1g-dev libinih-dev libjansson-dev libxxhash-dev libsodium-dev
+    libcmocka-dev)
 TEST_PACKAGES=(python3 rumur)
 FUZZ_PACKAGES=(clang-19 libclang-rt-19-dev llvm-19)
 LINT_PACKAGES=(git clang-format-19 clang-tidy-19 shellcheck flake8 mypy)

@@ -11,6 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cli/launcher/interrupt.h"
 #include "cli/launcher/run_dir.h"
 #include "libnode/config/program.h"
 #include "libtransport/folder.h"
@@ -95,13 +96,30 @@ bool children_write_pid(const struct children *children, unsigned id, int64_t pi
     return ok;
 }
 
+/* Each node of the process gets a pid file, and all but the first a link to the first one's log. */
+static bool announce(const struct children *children, unsigned first, unsigned count,
+                     struct error *error)
+{
+    bool ok = children_write_pid(children, first, getpid(), error);
+    for (unsigned id = first + 1; ok && id < first + count; id++) {
+        char *log = mem_printf("%s.log", node_name(first).text);
+        char *link = mem_printf("%s/logs/%s.log", children->dir, node_name(id).text);
+        ok = symlink(log, link) == 0
+                 ? children_write_pid(children, id, getpid(), error)
+                 : error_set(error, "cannot create %s: %s", link, strerror(errno));
+        free(log);
+        free(link);
+    }
+    return ok;
+}
+
 /*
  * The kernel sends SIGKILL when the launcher dies, which ends even a stopped daemon. In a process
  * group of its own, a daemon does not get the terminal's Ctrl-C and pass for a crashed node. It
  * writes its own pid file, so that the file is there before the daemon can join.
  */
-static _Noreturn void become_daemon(const struct children *children, unsigned id, pid_t launcher,
-                                    char *const *argv, int log_fd, int output_fd)
+static _Noreturn void become_daemon(const struct children *children, unsigned id, unsigned count,
+                                    pid_t launcher, char *const *argv, int log_fd, int output_fd)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (getppid() != launcher) {
@@ -121,7 +139,7 @@ static _Noreturn void become_daemon(const struct children *children, unsigned id
         dup2(nothing, STDIN_FILENO);
     }
     struct error error;
-    if (children_write_pid(children, id, getpid(), &error)) {
+    if (announce(children, id, count, &error)) {
         execv(argv[0], argv);
         error_set(&error, "cannot run %s: %s", argv[0], strerror(errno));
     }
@@ -129,8 +147,8 @@ static _Noreturn void become_daemon(const struct children *children, unsigned id
     _exit(EXIT_CANNOT_RUN);
 }
 
-pid_t children_start(struct children *children, unsigned id, const char *const *arguments,
-                     int output_fd, struct error *error)
+pid_t children_start(struct children *children, unsigned id, unsigned count,
+                     const char *const *arguments, int output_fd, struct error *error)
 {
     int log_fd = open_log(children, id, error);
     if (log_fd < 0) {
@@ -148,9 +166,9 @@ pid_t children_start(struct children *children, unsigned id, const char *const *
         argv[i + 1 + is_program] = (char *)arguments[i];
     }
     pid_t launcher = getpid();
-    pid_t pid = fork();
+    pid_t pid = interrupt_fork();
     if (pid == 0) {
-        become_daemon(children, id, launcher, argv, log_fd, output_fd);
+        become_daemon(children, id, count, launcher, argv, log_fd, output_fd);
     }
     if (pid < 0) {
         error_set(error, "cannot start %s: %s", node_name(id).text, strerror(errno));

@@ -6,7 +6,7 @@
 #include "libnode/ids.h"
 
 struct child {
-    unsigned id;
+    unsigned id; /* the first, if it hosts several MNs */
     pid_t pid;
     bool running; /* not yet reaped */
     bool stopped;
@@ -27,11 +27,12 @@ struct children {
 char *children_find_daemons(const char *wanted, struct error *error);
 
 /*
- * Starts the daemon of node `id`, with arguments that end with NULL. Its standard error goes to
- * its log, and so does its standard output if `output_fd` is -1. Returns its pid, or 0.
+ * Starts the daemon of `count` nodes from `id` on, with arguments that end with NULL. Its standard
+ * error goes to its log, and so does its standard output if `output_fd` is -1. Returns its pid, or
+ * 0.
  */
-pid_t children_start(struct children *children, unsigned id, const char *const *arguments,
-                     int output_fd, struct error *error);
+pid_t children_start(struct children *children, unsigned id, unsigned count,
+                     const char *const *arguments, int output_fd, struct error *error);
 bool children_write_pid(const struct children *children, unsigned id, int64_t pid,
                         struct error *error);
 /* A child that has ended since the last call, good until the next start; or NULL. Never waits. */

@@ -83,7 +83,7 @@ static bool start_switch(struct cluster *cluster)
     const char *arguments[] = {"--config", config,        "-P",   properties, "--out",
                                dir,        replay_option, replay, NULL};
     cluster->pids[SWITCH_ID] =
-        children_start(&cluster->children, SWITCH_ID, arguments, output_fd, cluster->failure);
+        children_start(&cluster->children, SWITCH_ID, 1, arguments, output_fd, cluster->failure);
     close(output_fd);
     free(config);
     free(properties);
@@ -91,33 +91,43 @@ static bool start_switch(struct cluster *cluster)
     return cluster->pids[SWITCH_ID] != 0;
 }
 
-static void start_node(struct cluster *cluster, unsigned id)
+static void start_daemon(struct cluster *cluster, unsigned id, unsigned count)
 {
-    if (!has_failed(cluster)) {
-        struct node_name name = node_name(id);
-        const char *arguments[] = {"--switch", cluster->address, "--id", name.text, NULL};
-        cluster->pids[id] = children_start(&cluster->children, id, arguments, -1, cluster->failure);
+    if (has_failed(cluster)) {
+        return;
     }
+    char *names = count == 1
+                      ? mem_strdup(node_name(id).text)
+                      : mem_printf("%s-%s", node_name(id).text, node_name(id + count - 1).text);
+    const char *arguments[] = {"--switch", cluster->address, "--id", names, NULL};
+    pid_t pid = children_start(&cluster->children, id, count, arguments, -1, cluster->failure);
+    for (unsigned i = 0; i < count; i++) {
+        cluster->pids[id + i] = pid;
+    }
+    free(names);
 }
 
 /* The observer comes first, so that the end of any node can be reported. */
 static void start_nodes(struct cluster *cluster)
 {
     const struct launch *launch = cluster->launch;
+    const struct config *config = launch->spec->config;
+    struct token token; /* the daemons inherit the variable that names it */
     cluster->address = run_dir_address(launch->dir, cluster->failure);
-    if (cluster->address != NULL) {
-        cluster->observer = observer_connect(cluster->address, cluster->failure);
+    if (cluster->address != NULL && token_load(&token, NULL, cluster->failure)) {
+        cluster->observer = observer_connect(cluster->address, &token, cluster->failure);
     }
     if (launch->daemon_dir == NULL) {
         /* A program that is the whole cluster waits for nobody, and may have ended already. */
         cluster->failure->text[0] = '\0';
         return;
     }
-    for (unsigned mn = 0; mn < launch->spec->config->cluster.mns; mn++) {
-        start_node(cluster, FIRST_MN + mn);
+    for (unsigned mn = 0; mn < config->cluster.mns; mn += (unsigned)config->run.mns_per_daemon) {
+        start_daemon(cluster, FIRST_MN + mn,
+                     (unsigned)min_u64(config->run.mns_per_daemon, config->cluster.mns - mn));
     }
-    for (unsigned cn = 0; cn < launch->spec->config->cluster.cns; cn++) {
-        start_node(cluster, cn);
+    for (unsigned cn = 0; cn < config->cluster.cns; cn++) {
+        start_daemon(cluster, cn, 1);
     }
     if (!has_failed(cluster) && launch->listener->started != NULL) {
         launch->listener->started(launch->listener->context, cluster->pids);
@@ -132,7 +142,7 @@ static void follow_cn(struct cluster *cluster, unsigned cn, const json_t *node)
     bool has_joined = result_is(node, "state", "waiting") || result_is(node, "state", "live");
     if (result_is(node, "state", "expected") && generation > cluster->generations[cn]) {
         cluster->generations[cn] = generation;
-        start_node(cluster, cn);
+        start_daemon(cluster, cn, 1);
     } else if (has_joined && pid != cluster->pids[cn]) {
         cluster->pids[cn] = pid;
         children_write_pid(&cluster->children, cn, pid, cluster->failure);

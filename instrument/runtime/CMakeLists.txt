@@ -15,7 +15,7 @@ add_custom_command(OUTPUT ${parts}/runtime.o
     COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -no-pie -o whole.o ${LTO_LINK}
             -Wl,--whole-archive $<TARGET_FILE:runtime> -Wl,--no-whole-archive
             -Wl,--start-group ${archives} -Wl,--end-group
-            -levent_core -lprotobuf-c -linih -ljansson -lxxhash -lz
+            -levent_core -lprotobuf-c -linih -ljansson -lsodium -lxxhash -lz
     COMMAND ${CMAKE_OBJCOPY} --strip-debug --wildcard -G main -G "recxl_*" -G "__wrap_*"
             whole.o ${parts}/runtime.o
     DEPENDS runtime ${libraries}

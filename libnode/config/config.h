@@ -25,6 +25,7 @@ enum clock_mode {
 enum transport {
     TRANSPORT_UNIX,
     TRANSPORT_TCP,
+    TRANSPORT_SHM,
 };
 
 enum coalescing {
@@ -84,6 +85,7 @@ struct config {
         uint64_t seed;
         enum engine engine;
         enum transport transport;
+        uint64_t mns_per_daemon;
         struct fault_list kill;
         struct fault_list restart;
     } run;

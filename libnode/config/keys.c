@@ -12,7 +12,7 @@
 
 const char *const PROTOCOL_NAMES[] = {"wb", "wt", "baseline", "parallel", "proactive", NULL};
 static const char *const ENGINE_NAMES[] = {"daemons", "inproc", NULL};
-static const char *const TRANSPORT_NAMES[] = {"unix", "tcp", NULL};
+static const char *const TRANSPORT_NAMES[] = {"unix", "tcp", "shm", NULL};
 static const char *const CLOCK_NAMES[] = {"virtual", "wall", NULL};
 static const char *const COALESCING_NAMES[] = {"off", "on", "adaptive", NULL};
 
@@ -39,8 +39,10 @@ const struct key KEYS[] = {
      .meaning = "Seed of every random choice"},
     {KEY("run.engine", KEY_CHOICE, run.engine, "daemons"), .choices = ENGINE_NAMES,
      .meaning = "A process for each node, or all nodes in one"},
-    {KEY("run.transport", KEY_CHOICE, run.transport, "unix"), .choices = TRANSPORT_NAMES,
-     .meaning = "The sockets between the daemons"},
+    {KEY("run.transport", KEY_CHOICE, run.transport, "shm"), .choices = TRANSPORT_NAMES,
+     .meaning = "The links between the daemons: Unix sockets, TCP, or shared memory"},
+    {KEY("run.mns_per_daemon", KEY_COUNT, run.mns_per_daemon, "1"), RANGE("1", "64"),
+     .meaning = "MNs that share one mn_daemon, which saves wake-ups on a small host"},
     {KEY("run.kill", KEY_FAULTS, run.kill, ""),
      .meaning = "CNs to kill, such as cn2@50us, cn1@REPL:100"},
     {KEY("run.restart", KEY_FAULTS, run.restart, ""),

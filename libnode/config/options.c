@@ -22,7 +22,7 @@ const char OPTIONS_HELP[] =
     "  --protocol NAME       wb, wt, baseline, parallel or proactive (default)\n"
     "  --engine NAME         daemons (default) or inproc\n"
     "  --clock NAME          virtual (default) or wall\n"
-    "  --transport NAME      unix (default) or tcp\n"
+    "  --transport NAME      shm (default), unix or tcp\n"
     "  --kill FAULT          kill a CN: cn2@50us, cn2@REPL:100, manager@InitRecov,\n"
     "                        random@1ms; repeatable\n"
     "  --restart FAULT       start a dead CN again: cn2@80us; repeatable\n"

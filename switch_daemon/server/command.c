@@ -1,7 +1,6 @@
 #include "switch_daemon/server/command.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -9,13 +8,16 @@
 #include "libnode/config/ini_file.h"
 #include "libnode/config/options.h"
 #include "libtransport/daemon_log.h"
+#include "libtransport/daemon_process.h"
 #include "libtransport/folder.h"
 #include "libtransport/program_file.h"
+#include "libtransport/socket.h"
 
 struct request {
     struct options options;
     const char *listen;
     const char *out;
+    const char *token_file;
     const char *replay_file;
     bool version;
 
@@ -36,7 +38,8 @@ static void print_help(void)
         "\n"
         "  --out DIR             the run's folder; the switch writes its address to DIR/address\n"
         "  --listen ADDRESS      unix:PATH, unix:@NAME, or tcp:[HOST:]PORT, which is loopback\n"
-        "                        without a host (default: a new local address)\n"
+        "                        without a host (default: a new local address); any other\n"
+        "                        than loopback needs a token\n" TOKEN_HELP
         "  --replay FILE         repeat the outside kills of that result.json\n"
         "  --version             show the version\n"
         "%s"
@@ -44,6 +47,32 @@ static void print_help(void)
         "Example:\n"
         "  switch_daemon --workload ledger --cns 3 --mns 1 --listen tcp:7000 --out runs/hand\n",
         OPTIONS_HELP);
+}
+
+/* The kind of address has the last word on the transport, so that the result names the real one. */
+static bool choose_address(struct request *request, struct error *error)
+{
+    enum transport *transport = &request->options.config.run.transport;
+    struct address *address = &request->spec.address;
+    *address = address_unique(*transport);
+    if (request->listen != NULL && !address_parse(address, request->listen, error)) {
+        return error_prefix(error, "--listen: ");
+    }
+    if (address->kind == ADDRESS_TCP) {
+        *transport = TRANSPORT_TCP;
+    } else if (*transport == TRANSPORT_TCP) {
+        *transport = TRANSPORT_UNIX;
+    }
+    return true;
+}
+
+static bool check_reach(const struct server_spec *spec, struct error *error)
+{
+    return spec->token.is_set || !socket_reaches_other_hosts(&spec->address) ||
+           error_set(error,
+                     "listening on %s, beyond loopback, needs a token; make one with `head -c 32 "
+                     "/dev/urandom | base64 >token`, and give every daemon --token-file token",
+                     address_format(&spec->address).text);
 }
 
 static bool check_request(struct request *request, struct error *error)
@@ -61,10 +90,9 @@ static bool check_request(struct request *request, struct error *error)
     if (config->run.engine != ENGINE_DAEMONS && request->spec.local == NULL) {
         return error_set(error, "the inproc engine has no daemons; use `recxl run` for it");
     }
-    request->spec.address = address_unique(config->run.transport);
-    return request->listen == NULL ||
-           address_parse(&request->spec.address, request->listen, error) ||
-           error_prefix(error, "--listen: ");
+    return choose_address(request, error) &&
+           token_load(&request->spec.token, request->token_file, error) &&
+           check_reach(&request->spec, error);
 }
 
 static bool load_replay(struct request *request, struct error *error)
@@ -152,14 +180,12 @@ static int run(struct request *request, struct error *error)
 
 int switch_daemon_main(int argc, char **argv, const struct local_nodes *local)
 {
-    signal(SIGPIPE, SIG_IGN);
+    daemon_process_prepare();
     struct request request = {.spec.local = local};
     const struct extra_option extras[] = {
-        {"listen", &request.listen, NULL},
-        {"out", &request.out, NULL},
-        {"replay", &request.replay_file, NULL},
-        {"version", NULL, &request.version},
-        {0},
+        {"listen", &request.listen, NULL},   {"token-file", &request.token_file, NULL},
+        {"out", &request.out, NULL},         {"replay", &request.replay_file, NULL},
+        {"version", NULL, &request.version}, {0},
     };
     struct error error = {""};
     int status = EXIT_OK;

@@ -1,11 +1,11 @@
 #include "switch_daemon/server/peers.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "libtransport/daemon_log.h"
 #include "proto/frame_codec.h"
+#include "switch_daemon/server/admission.h"
 
 void peer_finish(struct peer *peer, enum packet_kind kind, const char *text)
 {
@@ -27,71 +27,6 @@ void peer_drop(struct peer *peer, const char *why)
         switch_lose(peer->server->sw, peer->id, why);
     } else if (role == ROLE_STRANGER) {
         daemon_log(SWITCH_ID, "dropped a link that had not joined: it %s", why);
-    }
-}
-
-static void refuse(struct peer *peer, const struct error *why)
-{
-    daemon_log(SWITCH_ID, "refused a link: %s", why->text);
-    peer_finish(peer, PACKET_REFUSAL, why->text);
-}
-
-static struct known_process *find_process(const struct server *server, unsigned id, int64_t pid)
-{
-    for (size_t i = 0; i < server->process_count; i++) {
-        if (server->processes[i].id == id && server->processes[i].pid == pid) {
-            return &server->processes[i];
-        }
-    }
-    return NULL;
-}
-
-static void remember_process(struct server *server, struct known_process process)
-{
-    if (find_process(server, process.id, process.pid) == NULL) {
-        server->processes = mem_grow(server->processes, &server->process_capacity,
-                                     server->process_count + 1, sizeof process);
-        server->processes[server->process_count++] = process;
-    }
-}
-
-static bool admit_node(struct peer *peer, const struct hello *hello, struct error *error)
-{
-    struct server *server = peer->server;
-    const struct known_process *known = find_process(server, hello->id, hello->pid);
-    if (server->spec->local != NULL) {
-        return error_set(error, "this run has all its nodes in one process");
-    }
-    if (known != NULL && known->ended) {
-        return error_set(error, "process %" PRId64 " has been reported dead", hello->pid);
-    }
-    if (!switch_join(server->sw, hello->id, hello->pid, &server->welcome->generation, error)) {
-        return false;
-    }
-    remember_process(server, (struct known_process){hello->id, hello->pid, false});
-    peer->role = ROLE_NODE;
-    peer->id = hello->id;
-    server->nodes[peer->id] = peer;
-    server->absent_ticks[peer->id] = 0;
-    link_set_limit(peer->link, MAX_PACKET_BYTES);
-    welcome_encode(&server->arena, server->welcome, &server->body);
-    if (!link_send(peer->link, PACKET_WELCOME, &server->body)) {
-        switch_abort(server->sw, "the configuration and properties are too large to send");
-    }
-    return true;
-}
-
-static void greet(struct peer *peer, const struct packet *packet)
-{
-    struct hello hello;
-    struct error error = {"the first packet must be a hello"};
-    if (packet->kind != PACKET_HELLO ||
-        !hello_decode(&peer->server->arena, packet, &hello, &error) ||
-        (!hello.observer && !admit_node(peer, &hello, &error))) {
-        refuse(peer, &error);
-    } else if (hello.observer) {
-        peer->role = ROLE_OBSERVER;
-        peer->needs_status = peer->server->status_owed = true;
     }
 }
 
@@ -130,8 +65,6 @@ static void take_from_node(struct peer *peer, const struct packet *packet)
     peer_drop(peer, error.text);
 }
 
-/* A process that has joined has a link, whose end comes after its last frame, and counts instead.
- */
 static void take_from_observer(struct peer *peer, const struct packet *packet)
 {
     struct server *server = peer->server;
@@ -140,10 +73,8 @@ static void take_from_observer(struct peer *peer, const struct packet *packet)
     if (packet->kind != PACKET_EXIT ||
         !exit_report_decode(&server->arena, packet, &report, &error)) {
         peer_drop(peer, "sent what no observer sends");
-    } else if (switch_expects(server->sw, report.id) &&
-               find_process(server, report.id, report.pid) == NULL) {
-        remember_process(server, (struct known_process){report.id, report.pid, true});
-        switch_lose(server->sw, report.id, "ended before it joined");
+    } else {
+        admission_note_exit(server, report);
     }
 }
 
@@ -158,7 +89,7 @@ static void on_packet(void *context, const struct packet *packet)
     } else if (peer->role == ROLE_OBSERVER) {
         take_from_observer(peer, packet);
     } else {
-        greet(peer, packet);
+        admission_take(peer, packet);
     }
 }
 
@@ -212,6 +143,16 @@ void peers_sweep(struct server *server)
             remove_peer(server, i);
         } else {
             server->has_gone_peers |= server->peers[i]->role == ROLE_GONE;
+        }
+    }
+}
+
+void peers_await_last(struct server *server)
+{
+    for (unsigned id = FIRST_MN + (unsigned)server->config->cluster.mns; id-- > 0;) {
+        if (server->nodes[id] != NULL && switch_awaits(server->sw, id)) {
+            link_await(server->nodes[id]->link);
+            return;
         }
     }
 }

@@ -7,6 +7,8 @@
 void peers_add(struct server *server, int fd);
 /* Frees the peers whose links are over. Not to be called during a turn of the loop. */
 void peers_sweep(struct server *server);
+/* In lock-step, the next turn need end only when the node that was woken last has answered. */
+void peers_await_last(struct server *server);
 void peers_free(struct server *server);
 
 /* Takes nothing more from the peer, and tells it why. `why` completes "cn2 ...". */

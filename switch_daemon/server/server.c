@@ -110,7 +110,7 @@ static void accept_links(struct server *server, int listener)
 {
     for (unsigned left = MAX_PEERS; left > 0; left--) {
         struct error error;
-        int fd = socket_accept(listener, &error);
+        int fd = socket_accept(listener, server->spec->token.is_set, &error);
         if (fd < 0) {
             if (errno != EAGAIN) {
                 daemon_log(SWITCH_ID, "%s", error.text);
@@ -172,6 +172,9 @@ static void serve(struct server *server, struct alarms *alarms, int listener)
             }
         }
         observers_update(server);
+        if (config->clock.mode == CLOCK_MODE_VIRTUAL) {
+            peers_await_last(server);
+        }
         loop_turn(&server->loop, next_ps == NEVER
                                      ? WAIT_FOREVER
                                      : model_clock_wait_ns(&clock, host_now_ns(), next_ps));
@@ -244,7 +247,7 @@ static json_t *conclude(struct server *server, struct error *error)
 static json_t *listen_and_serve(struct server *server, struct error *error)
 {
     struct address address = server->spec->address;
-    int listener = socket_listen(&address, error);
+    int listener = socket_listen(&address, server->spec->token.is_set, error);
     if (listener < 0) {
         return NULL;
     }
@@ -252,7 +255,7 @@ static json_t *listen_and_serve(struct server *server, struct error *error)
         folder_publish(server->spec->dir, "address", address_format(&address).text, error);
     if (published) {
         daemon_log(SWITCH_ID, "listening on %s%s", address_format(&address).text,
-                   socket_is_local(listener) ? "" : "; any host that reaches it can join");
+                   server->spec->token.is_set ? ", for those who have the token" : "");
         serve_with_alarms(server, listener);
     }
     json_t *result = published ? conclude(server, error) : NULL;
@@ -275,8 +278,8 @@ static bool start_switch(struct server *server, struct error *error)
         server->sw = spec->local->start(spec, listener, error);
         return server->sw != NULL;
     }
-    server->sw =
-        switch_create(spec->config, (struct switch_links){server, send_frame, summon, false}, listener);
+    server->sw = switch_create(spec->config,
+                               (struct switch_links){server, send_frame, summon, false}, listener);
     return spec->replay == NULL || switch_replay(server->sw, spec->replay, error);
 }
 
@@ -302,7 +305,7 @@ json_t *server_run(const struct server_spec *spec, struct error *error)
     if (trace_file_open(&server->trace, spec->config, spec->dir, error) &&
         start_switch(server, error) &&
         (!config_runs_program(spec->config) || open_errors(server, error)) &&
-        loop_open(&server->loop, spec->config->clock.mode == CLOCK_MODE_WALL, error)) {
+        loop_open(&server->loop, error)) {
         result = listen_and_serve(server, error);
     }
     trace_file_close(&server->trace, NULL);

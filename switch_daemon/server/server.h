@@ -2,7 +2,7 @@
 #pragma once
 
 #include "libtransport/address.h"
-#include "proto/control_codec.h"
+#include "libtransport/token.h"
 #include "switch_daemon/switch.h"
 
 struct server_spec;
@@ -21,6 +21,7 @@ struct server_spec {
     const json_t *replay; /* an earlier run's result.json, or NULL */
     const char *dir;      /* absolute, and ready for the journals */
     struct address address;
+    struct token token;
 };
 
 /* Serves one run, writes DIR/result.json and returns it. NULL, with the reason, if it cannot. */

@@ -13,7 +13,7 @@ enum {
 };
 
 enum role {
-    ROLE_STRANGER, /* has not said hello yet */
+    ROLE_STRANGER, /* has not been admitted yet */
     ROLE_NODE,
     ROLE_OBSERVER,
     ROLE_GONE, /* nothing more is taken from it */
@@ -24,6 +24,9 @@ struct peer {
     struct link *link;
     enum role role;
     unsigned id;
+    struct hello hello;
+    bool is_challenged;
+    struct secret challenge;
     bool needs_status;
     uint64_t heard_bytes; /* at the last tick */
     unsigned silent_ticks;

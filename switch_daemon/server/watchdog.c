@@ -37,7 +37,10 @@ static void watch_peer(struct peer *peer)
     peer->heard_bytes = heard_bytes;
     peer->silent_ticks = is_stranger || is_silent ? peer->silent_ticks + 1 : 0;
     if (is_stranger && is_overdue(config, peer->silent_ticks, config->sw.join_timeout_ps)) {
-        peer_drop(peer, describe("said no hello within", config->sw.join_timeout_ps, "").text);
+        peer_drop(peer,
+                  describe(peer->is_challenged ? "gave no proof within" : "said no hello within",
+                           config->sw.join_timeout_ps, "")
+                      .text);
     } else if (is_silent && is_overdue(config, peer->silent_ticks, config->sw.timeout_ps)) {
         peer_drop(peer, describe("was silent for", config->sw.timeout_ps, ", and is fenced").text);
     }

@@ -46,7 +46,9 @@ const char *address_of(const char *dir)
 const json_t *status_of(const char *dir)
 {
     struct error error = {"it has ended"};
-    struct observer *observer = observer_connect(address_of(dir), &error);
+    struct token token;
+    assert_true(token_load(&token, NULL, &error));
+    struct observer *observer = observer_connect(address_of(dir), &token, &error);
     json_t *status = NULL;
     if (observer != NULL) {
         observer_next(observer, PATIENCE_S * 1000, &status);

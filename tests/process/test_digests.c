@@ -18,7 +18,7 @@ static void compare_engines(const char *command)
 {
     struct process *inproc = start("%s --engine inproc --out inproc", command);
     assert_int_equal(recovered(finish_consistent(inproc, "inproc"), "failed"), 1);
-    static const char *const TRANSPORTS[] = {"unix", "tcp"};
+    static const char *const TRANSPORTS[] = {"unix", "tcp", "shm"};
     for (size_t i = 0; i < COUNT_OF(TRANSPORTS); i++) {
         const char *name = TRANSPORTS[i];
         struct process *launcher = start("%s --transport %s --out %s", command, name, name);
@@ -79,7 +79,7 @@ TEST(a_replay_stops_where_the_duration_did)
 /* Under way for as long as the test likes, the first run is surely beside the other two. */
 TEST(runs_go_side_by_side)
 {
-    static const char *const TRANSPORTS[] = {"unix", "tcp"};
+    static const char *const TRANSPORTS[] = {"shm", "tcp"};
     for (size_t i = 0; i < COUNT_OF(TRANSPORTS); i++) {
         const char *name = TRANSPORTS[i];
         struct process *endless =

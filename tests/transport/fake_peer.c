@@ -42,6 +42,7 @@ struct stream *peer_connect(void)
     assert_true(address_parse(&address, address_of("run"), &error));
     struct stream *peer = mem_alloc(1, sizeof *peer);
     *peer = stream_open(socket_connect(&address, &error), MAX_PACKET_BYTES);
+    peer->takes_rings = true;
     keep(peer, release_stream);
     if (peer->fd < 0) {
         fail_msg("%s", error.text);
@@ -51,7 +52,11 @@ struct stream *peer_connect(void)
 
 void peer_send_bytes(struct stream *peer, const void *bytes, size_t size)
 {
-    assert_int_equal(send(peer->fd, bytes, size, MSG_NOSIGNAL), size);
+    if (stream_has_rings(peer)) {
+        assert_int_equal(rings_write(&peer->rings, bytes, size), size);
+    } else {
+        assert_int_equal(send(peer->fd, bytes, size, MSG_NOSIGNAL), size);
+    }
 }
 
 void peer_send_header(struct stream *peer, enum packet_kind kind, uint32_t size)

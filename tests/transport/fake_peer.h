@@ -5,7 +5,8 @@
 #include "libtransport/stream.h"
 #include "tests/process/runs.h"
 
-#define UNIX_SOCKET "--listen unix:switch.socket"
+#define UNIX_SOCKET "--listen unix:switch.socket --transport unix"
+#define SHARED_MEMORY "--listen unix:switch.socket --transport shm"
 #define LOOPBACK "--listen tcp:127.0.0.1:0"
 
 /* A ledger run of cn0 to cn2 and mn0, in the folder `run`. */

@@ -37,7 +37,7 @@ static bool pass_welcome(const struct welcome *sent, struct welcome *got)
 TEST(a_hello_must_have_this_version_and_a_nodes_id)
 {
     struct hello got;
-    assert_true(pass_hello((struct hello){WIRE_VERSION, true, SWITCH_ID - 1, 4321}, &got));
+    assert_true(pass_hello((struct hello){WIRE_VERSION, true, SWITCH_ID - 1, .pid = 4321}, &got));
     assert_true(got.observer);
     assert_int_equal(got.id, SWITCH_ID - 1);
     assert_int_equal(got.pid, 4321);

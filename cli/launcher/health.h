@@ -1,0 +1,8 @@
+/* Whether a node is in a running cluster, as a container's health check wants to know. */
+#pragma once
+
+#include "libtransport/token.h"
+
+/* Asks the switch at an address, or that of a run's folder. `error` says what is wrong. */
+bool health_check(const char *target, bool is_address, const struct token *token, unsigned id,
+                  struct error *error);
