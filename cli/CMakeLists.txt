@@ -5,10 +5,12 @@ add_subdirectory(launcher)
 add_library(memory_run STATIC memory_run.c)
 target_link_libraries(memory_run PUBLIC launcher)
 add_subdirectory(litmus)
+add_subdirectory(sweep)
 add_subdirectory(torture)
+add_subdirectory(trace)
 
 add_executable(recxl main.c arguments.c command_check.c command_config.c command_litmus.c
-               command_run.c command_status.c command_torture.c narrator.c node_table.c replay.c
-               summary.c terminal.c)
-target_link_libraries(recxl PRIVATE launcher litmus torture)
+               command_report.c command_run.c command_status.c command_sweep.c command_torture.c
+               command_trace.c narrator.c node_table.c replay.c summary.c terminal.c)
+target_link_libraries(recxl PRIVATE launcher litmus sweep torture trace)
 add_dependencies(recxl cn_daemon mn_daemon switch_daemon)

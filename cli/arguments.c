@@ -4,12 +4,29 @@
 
 #include "libnode/config/suggest.h"
 
-static bool take_flag(const char *argument, const struct flag *flags, struct error *error)
+/* `*at` moves on if the value is an argument of its own. */
+static bool take_value(const struct flag *flag, char **argv, int *at, struct error *error)
 {
+    const char *equals = strchr(argv[*at], '=');
+    if (equals == NULL && (argv[*at + 1] == NULL || strncmp(argv[*at + 1], "--", 2) == 0)) {
+        return error_set(error, "--%s needs a value", flag->name);
+    }
+    *flag->value = equals != NULL ? equals + 1 : argv[++*at];
+    return true;
+}
+
+static bool take_flag(char **argv, int *at, const struct flag *flags, struct error *error)
+{
+    const char *argument = argv[*at];
     struct suggestion suggestion = {.typed = argument + strspn(argument, "-")};
     suggestion_offer(&suggestion, "help");
     for (const struct flag *flag = flags; flag != NULL && flag->name != NULL; flag++) {
-        if (argument[1] == '-' && strcmp(argument + 2, flag->name) == 0) {
+        size_t length = strlen(flag->name);
+        if (argument[1] == '-' && strncmp(argument + 2, flag->name, length) == 0 &&
+            strchr(flag->value != NULL ? "=" : "", argument[2 + length]) != NULL) {
+            if (flag->value != NULL) {
+                return take_value(flag, argv, at, error);
+            }
             *flag->given = true;
             return true;
         }
@@ -37,7 +54,7 @@ bool arguments_parse(struct arguments *arguments, int argc, char **argv, const s
         } else if (strcmp(argument, "-h") == 0 || strcmp(argument, "--help") == 0) {
             arguments->help = true;
             return true;
-        } else if (!take_flag(argument, flags, error)) {
+        } else if (!take_flag(argv, &i, flags, error)) {
             return false;
         }
     }

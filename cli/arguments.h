@@ -6,6 +6,7 @@
 struct flag {
     const char *name; /* "watch" for --watch; NULL ends the list */
     bool *given;
+    const char **value; /* in the place of `given`, for --name VALUE and --name=VALUE */
 };
 
 struct arguments {

@@ -9,6 +9,9 @@ int command_status(int argc, char **argv);
 int command_torture(int argc, char **argv);
 int command_litmus(int argc, char **argv);
 int command_config(int argc, char **argv);
+int command_sweep(int argc, char **argv);
+int command_report(int argc, char **argv);
+int command_trace(int argc, char **argv);
 
 /* Prints the error, and returns EXIT_BAD_INPUT. */
 int command_refuse(const struct error *error);

@@ -16,6 +16,9 @@ static const struct command {
     {"status", command_status, "show the nodes of a running cluster, or a finished run's result"},
     {"check", command_check, "run the checker on a finished run"},
     {"config", command_config, "print every configuration key, as a commented INI file"},
+    {"sweep", command_sweep, "run many configurations, and tabulate the results"},
+    {"report", command_report, "draw a run or a sweep, as one HTML page"},
+    {"trace", command_trace, "print the messages about one line, from a run with --trace"},
     {"litmus", command_litmus, "run herd's x86 litmus tests, with or without a crash"},
     {"torture", command_torture, "check the protocol against random crash schedules"},
 };

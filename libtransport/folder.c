@@ -13,18 +13,26 @@ static bool make_one(const char *path, struct error *error)
            error_set(error, "cannot create %s: %s", path, strerror(errno));
 }
 
-bool folder_prepare(const char *dir, struct error *error)
+bool folder_create(const char *dir, struct error *error)
 {
-    if (dir[0] == '\0') {
-        return error_set(error, "the run's folder has an empty name");
-    }
-    char *path = mem_printf("%s/journals/", dir);
+    char *path = mem_printf("%s/", dir);
     bool ok = true;
     for (char *slash = path; ok && (slash = strchr(slash + 1, '/')) != NULL;) {
         *slash = '\0';
         ok = make_one(path, error);
         *slash = '/';
     }
+    free(path);
+    return ok;
+}
+
+bool folder_prepare(const char *dir, struct error *error)
+{
+    if (dir[0] == '\0') {
+        return error_set(error, "the run's folder has an empty name");
+    }
+    char *path = mem_printf("%s/journals", dir);
+    bool ok = folder_create(path, error);
     free(path);
     return ok;
 }

@@ -3,6 +3,8 @@
 
 #include "libnode/base.h"
 
+/* Creates DIR, and all above it that is missing. */
+bool folder_create(const char *dir, struct error *error);
 /* Creates DIR/journals, and all above it that is missing. */
 bool folder_prepare(const char *dir, struct error *error);
 /* Writes `text` and a newline to DIR/NAME. A reader finds all of it or no new file at all. */
