@@ -9,7 +9,7 @@ include(cmake/Flags.cmake)
 include(cmake/Dependencies.cmake)
 
 foreach(part libnode libreplog libworker workloads proto libtransport
-             cn_daemon mn_daemon switch_daemon cli instrument workloads/kernels)
+             cn_daemon mn_daemon switch_daemon cli instrument workloads/kernels report)
     add_subdirectory(${part})
 endforeach()
 foreach(library node replog cn mn switch inproc worker)
