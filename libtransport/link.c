@@ -180,6 +180,16 @@ void link_await(struct link *link)
     link->loop->awaited = link->bell != NULL ? &link->source : NULL;
 }
 
+bool link_doze(struct link *link, uint64_t limit_ns)
+{
+    if (link->bell == NULL || link->stream.taken < link->stream.in.size ||
+        stream_is_backed_up(&link->stream) || !rings_doze(&link->stream.rings, limit_ns)) {
+        return false;
+    }
+    serve_rings(link);
+    return true;
+}
+
 bool link_send(struct link *link, enum packet_kind kind, const struct buffer *body)
 {
     if (body->size > MAX_PACKET_BYTES) {

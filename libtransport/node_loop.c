@@ -8,6 +8,17 @@
 #include "proto/control_codec.h"
 #include "proto/frame_codec.h"
 
+/* Longer than the kernel's tick, so that the timeout seldom has to be set in hardware. */
+#define DOZE_NS (20 * NS_PER_MS)
+
+enum {
+    /* On the wall clock, steps that follow one another at once share a frame. */
+    MAX_STEPS_PER_FRAME = 16,
+    /* With fewer nodes than this, waiting its turn behind other programs costs more than it saves.
+     */
+    MIN_NODES_TO_TAKE_TURNS = 16,
+};
+
 struct driver {
     struct joined_node *joined;
     struct link *link; /* NULL once it is closed */
@@ -16,6 +27,7 @@ struct driver {
     struct frame down;
     struct frame up;
     uint64_t frames_taken;
+    unsigned unsent_steps;
 
     bool wall_clock;
     struct wall_pace pace;
@@ -24,16 +36,26 @@ struct driver {
     struct error *ending;
 };
 
-static void step(struct driver *driver)
+static void send_frame(struct driver *driver)
 {
-    frame_clear(&driver->up);
-    driver->joined->node->step(driver->joined->node, &driver->down, &driver->up);
     driver->up.answered = driver->frames_taken;
     frame_encode(&driver->arena, &driver->up, &driver->body);
     if (!link_send(driver->link, PACKET_FRAME, &driver->body)) {
         error_set(driver->ending, "a frame of %zu bytes is over the limit of %d", driver->body.size,
                   MAX_PACKET_BYTES);
         driver->ended = true;
+    }
+    frame_clear(&driver->up);
+    driver->unsent_steps = 0;
+}
+
+/* Notes can be large, so they never pile up. */
+static void step(struct driver *driver)
+{
+    driver->joined->node->step(driver->joined->node, &driver->down, &driver->up);
+    if (!driver->wall_clock || driver->up.notes.size > 0 ||
+        ++driver->unsent_steps == MAX_STEPS_PER_FRAME) {
+        send_frame(driver);
     }
 }
 
@@ -110,6 +132,20 @@ static void take_timer_step(struct driver *driver)
     step(driver);
 }
 
+/* Takes the step that is due, if any, and returns the time until the next. */
+static uint64_t keep_time(struct driver *driver)
+{
+    uint64_t rest_ns = until_timer_step_ns(driver);
+    if (rest_ns == 0) {
+        take_timer_step(driver);
+        rest_ns = until_timer_step_ns(driver);
+    }
+    if (rest_ns > 0 && driver->unsent_steps > 0 && !driver->ended) {
+        send_frame(driver);
+    }
+    return rest_ns;
+}
+
 static void open_driver(struct driver *driver, struct joined_node *joined, struct loop *loop,
                         const struct config *config)
 {
@@ -134,22 +170,30 @@ static void close_driver(struct driver *driver)
     frame_free(&driver->up);
 }
 
+/* After a doze in vain the node sleeps in its loop, where it also learns of the switch's death. */
+static void await_work(struct loop *loop, struct link *only_link, uint64_t wait_ns)
+{
+    if (only_link == NULL || wait_ns <= 2 * DOZE_NS) {
+        loop_turn(loop, wait_ns);
+    } else if (!link_doze(only_link, DOZE_NS)) {
+        loop_turn(loop, wait_ns == WAIT_FOREVER ? WAIT_FOREVER : wait_ns - 2 * DOZE_NS);
+    }
+}
+
 /* The links get a turn before each timer step, so that a node that is behind still reads. */
 static void drive(struct loop *loop, struct driver *drivers, size_t count)
 {
     uint64_t wait_ns = WAIT_FOREVER;
     for (size_t open = count; open > 0;) {
-        loop_turn(loop, wait_ns);
+        await_work(loop, count == 1 ? drivers[0].link : NULL, wait_ns);
         wait_ns = WAIT_FOREVER;
         for (struct driver *driver = drivers; driver < drivers + count; driver++) {
-            if (until_timer_step_ns(driver) == 0) {
-                take_timer_step(driver);
-            }
+            uint64_t rest_ns = keep_time(driver);
             if (driver->ended && driver->link != NULL) {
                 close_driver(driver);
                 open--;
             }
-            wait_ns = min_u64(wait_ns, until_timer_step_ns(driver));
+            wait_ns = min_u64(wait_ns, rest_ns);
         }
     }
 }
@@ -165,7 +209,8 @@ void node_loop_run(struct joined_node *const *nodes, size_t count, const struct 
         }
         return;
     }
-    if (config->clock.mode == CLOCK_MODE_VIRTUAL) {
+    if (config->clock.mode == CLOCK_MODE_VIRTUAL &&
+        config->cluster.cns + config->cluster.mns >= MIN_NODES_TO_TAKE_TURNS) {
         daemon_process_take_turns();
     }
     struct driver *drivers = mem_alloc(count, sizeof *drivers);

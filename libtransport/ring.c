@@ -2,10 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <string.h>
 #include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 struct shared {
@@ -81,9 +83,9 @@ void rings_close(struct rings *rings)
     *rings = (struct rings){0};
 }
 
-static bool take_flag(_Atomic uint32_t *flag)
+static uint32_t take_flag(_Atomic uint32_t *flag)
 {
-    return atomic_load(flag) != 0 && atomic_exchange(flag, 0) != 0;
+    return atomic_load(flag) == 0 ? 0 : atomic_exchange(flag, 0);
 }
 
 size_t rings_read(struct rings *rings, struct buffer *to)
@@ -128,8 +130,22 @@ size_t rings_write(struct rings *rings, const uint8_t *bytes, size_t size)
         atomic_store(&ring->writer_waits, true);
     }
     atomic_store(&ring->written, rings->written);
-    if (take_flag(&ring->reader_sleeps) || fits < size) {
+    uint32_t reader = take_flag(&ring->reader_state);
+    if (reader == READER_DOZES) {
+        syscall(SYS_futex, &ring->reader_state, FUTEX_WAKE, 1, NULL, NULL, 0);
+    } else if (reader != READER_AWAKE || fits < size) {
         eventfd_write(rings->peer_bell, 1);
     }
     return fits;
+}
+
+bool rings_doze(struct rings *rings, uint64_t limit_ns)
+{
+    atomic_store(&rings->in->reader_state, READER_DOZES);
+    if (!rings_have_input(rings)) {
+        const struct timespec limit = {.tv_nsec = (long)limit_ns};
+        syscall(SYS_futex, &rings->in->reader_state, FUTEX_WAIT, READER_DOZES, &limit, NULL, 0);
+    }
+    rings_stop_listening(rings);
+    return rings_have_input(rings);
 }

@@ -10,8 +10,9 @@
  *    count and then looks at the flag. All four accesses are sequentially consistent, so one of the
  *    two sees the other, and no wake-up is lost.
  *
- * A wake-up is a write to the sleeper's bell, an eventfd. While both sides are awake, bytes pass
- * with no system call.
+ * A wake-up is a write to the sleeper's bell, an eventfd, which an event loop can watch. A side
+ * with nothing else to watch can doze on a futex instead, which is cheaper. While both sides are
+ * awake, bytes pass with no system call.
  */
 #pragma once
 
@@ -25,9 +26,15 @@ enum {
     HOST_LINE_BYTES = 64,
 };
 
+enum reader_state {
+    READER_AWAKE,
+    READER_LISTENS,
+    READER_DOZES,
+};
+
 struct ring {
     alignas(HOST_LINE_BYTES) _Atomic uint64_t written;
-    _Atomic uint32_t reader_sleeps;
+    _Atomic uint32_t reader_state;
     alignas(HOST_LINE_BYTES) _Atomic uint64_t taken;
     _Atomic uint32_t writer_waits;
     alignas(HOST_LINE_BYTES) uint8_t bytes[RING_BYTES];
@@ -66,6 +73,9 @@ size_t rings_read(struct rings *rings, struct buffer *to);
 /* Returns how much fitted. If that is not all, the bell rings once there is room again. */
 size_t rings_write(struct rings *rings, const uint8_t *bytes, size_t size);
 
+/* Waits for input, for less than a second, and returns whether there is any. */
+bool rings_doze(struct rings *rings, uint64_t limit_ns);
+
 static inline bool rings_have_input(const struct rings *rings)
 {
     return atomic_load(&rings->in->written) != rings->taken || rings->spoilt;
@@ -79,10 +89,10 @@ static inline bool rings_have_room(const struct rings *rings)
 /* Asks for the bell at the next input. Call rings_have_input after this, and before sleeping. */
 static inline void rings_listen(struct rings *rings)
 {
-    atomic_store(&rings->in->reader_sleeps, true);
+    atomic_store(&rings->in->reader_state, READER_LISTENS);
 }
 
 static inline void rings_stop_listening(struct rings *rings)
 {
-    atomic_store_explicit(&rings->in->reader_sleeps, false, memory_order_relaxed);
+    atomic_store_explicit(&rings->in->reader_state, READER_AWAKE, memory_order_relaxed);
 }

@@ -79,6 +79,10 @@ struct field {
 /* Each of these is false if the bytes are malformed or cut short. */
 static inline bool take_varint(struct span *span, uint64_t *value)
 {
+    if (span->at < span->end && *span->at < VARINT_MORE) {
+        *value = *span->at++;
+        return true;
+    }
     uint64_t sum = 0;
     for (unsigned shift = 0; shift < 64 && span->at < span->end; shift += 7) {
         uint8_t byte = *span->at++;
