@@ -21,6 +21,7 @@ foreach(name grid barnes-hut raytracer kmedian)
                     -o ${PROJECT_BINARY_DIR}/bin/recxl-${name}
             DEPENDS ${sources} octree.h scene.h team.h vector.h recxl-cc program_parts
                     ${PROJECT_BINARY_DIR}/lib/recxl/runtime.o
+                    ${PROJECT_BINARY_DIR}/lib/recxl/support.o
             VERBATIM)
     endif()
 endforeach()

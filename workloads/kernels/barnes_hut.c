@@ -27,6 +27,7 @@ struct body {
 struct worker {
     _Alignas(LINE_ALIGNMENT) double reach; /* of its bodies, from the origin */
     struct cell_supply cells;
+    struct vector direct_pulls[CHECKED_BODIES]; /* of its bodies */
 };
 
 static struct {
@@ -57,7 +58,7 @@ static void build_tree(struct member member, struct range own)
         }
         octree_clear(world.root, (struct vector){0, 0, 0}, 2 * reach);
     }
-    team_barrier();
+    team_barrier(member);
     struct cell_supply supply = world.workers[member.index].cells;
     for (long i = own.first; i < own.end; i++) {
         if (!octree_insert(world.root, &world.bodies[i].mass, &supply)) {
@@ -65,7 +66,7 @@ static void build_tree(struct member member, struct range own)
             exit(EXIT_FAILURE);
         }
     }
-    team_barrier();
+    team_barrier(member);
     octree_weigh(world.root, member);
 }
 
@@ -74,9 +75,9 @@ static void simulate(struct member member)
     struct range own = share_of(member, world.count);
     struct body *bodies = world.bodies;
     for (long step = 0; step < world.steps; step++) {
-        team_barrier();
+        team_barrier(member);
         world.workers[member.index].reach = move(bodies, own);
-        team_barrier();
+        team_barrier(member);
         build_tree(member, own);
         for (long i = own.first; i < own.end; i++) {
             bodies[i].acceleration = octree_pull(world.root, bodies[i].mass.position);
@@ -84,22 +85,41 @@ static void simulate(struct member member)
     }
 }
 
-static bool has_right_force(const struct body *body)
+static const struct body *checked_body(long index)
 {
-    struct vector position = body->mass.position;
+    return &world.bodies[index * world.count / CHECKED_BODIES];
+}
+
+static struct vector direct_pull(struct range sources, struct vector position)
+{
     struct vector sum = {0, 0, 0};
-    for (const struct body *other = world.bodies; other < world.bodies + world.count; other++) {
-        sum = add_pull(sum, minus(other->mass.position, position), other->mass.amount);
+    for (long i = sources.first; i < sources.end; i++) {
+        const struct mass *mass = &world.bodies[i].mass;
+        sum = add_pull(sum, minus(mass->position, position), mass->amount);
     }
-    struct vector error = minus(sum, body->acceleration);
+    return sum;
+}
+
+static bool has_right_force(long index, int threads)
+{
+    struct vector sum = {0, 0, 0};
+    for (int i = 0; i < threads; i++) {
+        sum = along(sum, 1, world.workers[i].direct_pulls[index]);
+    }
+    struct vector error = minus(sum, checked_body(index)->acceleration);
     return sqrt(dot(error, error)) <= FORCE_TOLERANCE * fmax(1, sqrt(dot(sum, sum)));
 }
 
 static long check(struct member member)
 {
+    for (long i = 0; i < CHECKED_BODIES; i++) {
+        world.workers[member.index].direct_pulls[i] =
+            direct_pull(share_of(member, world.count), checked_body(i)->mass.position);
+    }
+    team_barrier(member);
     long wrong = member.index == 0 && !(fabs(world.root->mass.amount - 1) < 1e-9);
     for (long i = member.index; i < CHECKED_BODIES; i += member.count) {
-        wrong += !has_right_force(&world.bodies[i * world.count / CHECKED_BODIES]);
+        wrong += !has_right_force(i, member.count);
     }
     return wrong;
 }

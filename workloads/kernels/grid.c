@@ -61,9 +61,9 @@ static void solve(struct member member)
     long sweep = 0;
     do {
         double red = relax(grid, rows, 0);
-        team_barrier();
+        team_barrier(member);
         grid.changes[member.index].largest = fmax(red, relax(grid, rows, 1));
-        team_barrier();
+        team_barrier(member);
     } while (++sweep < grid.max_sweeps && !has_converged(grid.changes, member.count));
     if (member.index == 0) {
         sweeps_done = sweep;

@@ -136,11 +136,11 @@ static void search(struct member member)
     for (long round = 0; round < data.rounds; round++) {
         struct point candidate = data.points[(long)(draw(&seed) * (double)data.count)];
         weigh(&data, member, candidate);
-        team_barrier();
+        team_barrier(member);
         if (member.index == 0) {
             decide(&data, member.count, candidate);
         }
-        team_barrier();
+        team_barrier(member);
         if (swaps_seen != swaps) {
             swaps_seen++;
             assign_all(&data, own);
@@ -160,7 +160,7 @@ static long check(struct member member)
         sum += distance(&data.points[i], &data.medians[kept.median]);
     }
     recounted_cost += sum;
-    team_barrier();
+    team_barrier(member);
     return wrong + (member.index == 0 && recounted_cost != cost);
 }
 

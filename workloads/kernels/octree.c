@@ -90,11 +90,11 @@ void octree_weigh(struct cell *root, struct member member)
             weigh(lower, MAX_DEPTH);
         }
     }
-    team_barrier();
+    team_barrier(member);
     if (member.index == 0) {
         weigh(root, SHARED_LEVELS);
     }
-    team_barrier();
+    team_barrier(member);
 }
 
 struct vector octree_pull(const struct cell *root, struct vector position)

@@ -15,7 +15,7 @@
 
 enum {
     TILE_WIDTH = LINE_ALIGNMENT / sizeof(uint32_t),
-    TILE_HEIGHT = 4,
+    TILE_HEIGHT = TILE_WIDTH,
     MAX_BOUNCES = 4,
     CHECKED_PIXELS = 61,
 };

@@ -1,6 +1,7 @@
 #include "workloads/kernels/team.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,8 +17,13 @@
 
 enum {
     MAX_THREADS = 1024,
+    BARRIER_FAN_IN = 4,
     EXIT_USAGE = 2,
     EXIT_NO_RESOURCES = 3,
+};
+
+struct flag {
+    _Alignas(LINE_ALIGNMENT) atomic_uint round;
 };
 
 static struct {
@@ -25,8 +31,8 @@ static struct {
     void (*work)(struct member);
     long (*check)(struct member);
     struct member members[MAX_THREADS];
-    _Alignas(LINE_ALIGNMENT) pthread_barrier_t barrier;
-    _Alignas(LINE_ALIGNMENT) atomic_long wrong;
+    struct flag arrivals[MAX_THREADS];
+    atomic_long wrong;
 } team;
 
 static bool take_size(struct size *size, const char *argument)
@@ -83,20 +89,38 @@ void *team_alloc(size_t count, size_t size)
     return memset(memory, 0, bytes);
 }
 
-void team_barrier(void)
+static void await_round(struct flag *flag, unsigned round)
 {
-    pthread_barrier_wait(&team.barrier);
+    while (atomic_load_explicit(&flag->round, memory_order_acquire) != round) {
+        sched_yield();
+    }
+}
+
+/*
+ * Arrivals go up a tree, and the root's lets everybody go. The counter of a pthread barrier would
+ * cross the fabric twice for each thread, one after the other.
+ */
+void team_barrier(struct member member)
+{
+    static _Thread_local unsigned round;
+    round++;
+    int first = member.index * BARRIER_FAN_IN + 1;
+    for (int child = first; child < first + BARRIER_FAN_IN && child < member.count; child++) {
+        await_round(&team.arrivals[child], round);
+    }
+    atomic_store_explicit(&team.arrivals[member.index].round, round, memory_order_release);
+    await_round(&team.arrivals[0], round);
 }
 
 static void *serve(void *argument)
 {
     struct member member = *(struct member *)argument;
-    team_barrier();
+    team_barrier(member);
     if (member.index == 0) {
         recxl_roi_begin();
     }
     team.work(member);
-    team_barrier();
+    team_barrier(member);
     if (member.index == 0) {
         recxl_roi_end();
     }
@@ -113,7 +137,6 @@ int team_run(void (*work)(struct member), long (*check)(struct member))
     int count = team.threads;
     team.work = work;
     team.check = check;
-    pthread_barrier_init(&team.barrier, NULL, (unsigned)count);
     for (int i = 0; i < count; i++) {
         team.members[i] = (struct member){i, count};
     }

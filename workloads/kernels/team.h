@@ -37,7 +37,7 @@ void *team_alloc(size_t count, size_t size);
  * values in that thread's share. Prints the outcome, and returns the program's exit status.
  */
 int team_run(void (*work)(struct member), long (*check)(struct member));
-void team_barrier(void);
+void team_barrier(struct member member);
 
 static inline struct range share_of(struct member member, long items)
 {
