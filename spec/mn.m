@@ -80,7 +80,8 @@ begin
     switch kind_of(m)
     case MSG_MEM_RD, MSG_MEM_INV:
       requests[line_of(m)][info.queued].cn := src_of(m);
-      requests[line_of(m)][info.queued].exclusive := kind_of(m) = MSG_MEM_INV | has(m, MSG_EXCLUSIVE);
+      requests[line_of(m)][info.queued].exclusive :=
+        kind_of(m) = MSG_MEM_INV | has(m, MSG_EXCLUSIVE);
       info.queued := info.queued + 1;
     case MSG_BI_RSP_S, MSG_BI_RSP_I:
       assert has_bit(info.snooped, src_of(m)) "no snoop is out";
@@ -183,8 +184,8 @@ end;
 
 procedure saved_log_restart(mn: Mn);
 begin
-  alias first: released[mn][0] do
-    cover "rebuilt_from_saved_log" lost_lines[first.line].lost & first.version > infos[first.line].version;
+  alias first: released[mn][0]; l: first.line do
+    cover "rebuilt_from_saved_log" lost_lines[l].lost & first.version > infos[l].version;
   end;
   fold(released[mn]);
   clear arriving[mn];
@@ -260,7 +261,8 @@ begin
   alias lost: lost_lines[line_of(m)] do
     assert has_bit(lost.unanswered, src_of(m)) "a line was not asked for";
     lost.unanswered := without(lost.unanswered, bit(src_of(m)));
-    if (BY_POSITION | version_of(m) = infos[line_of(m)].version + seq_of(m)) & version_of(m) >= lost.version then
+    if (BY_POSITION | version_of(m) = infos[line_of(m)].version + seq_of(m)) &
+       version_of(m) >= lost.version then
       lost.vouched := true;
       lost.version := version_of(m);
       lost.data := data_of(m);

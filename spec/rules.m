@@ -39,7 +39,8 @@ end;
 -- The switch's MSI always races, so that "detect" need not deliver anything.
 function is_prompt(m: Msg): boolean;
 begin
-  return can_arrive(m) & (is_stale(m) | ((class_of(kind_of(m)) & RACING) = 0 & kind_of(m) != MSG_MSI));
+  return can_arrive(m) &
+         (is_stale(m) | ((class_of(kind_of(m)) & RACING) = 0 & kind_of(m) != MSG_MSI));
 end;
 
 function next_prompt(): 0..SLOTS;
@@ -60,7 +61,11 @@ begin
   while s < SLOTS do
     m := fabric[s];
     remove(s);
-    if dst_of(m) < FIRST_MN then cn_receive(dst_of(m), m); else mn_receive(dst_of(m) - FIRST_MN, m); end;
+    if dst_of(m) < FIRST_MN then
+      cn_receive(dst_of(m), m);
+    else
+      mn_receive(dst_of(m) - FIRST_MN, m);
+    end;
     s := next_prompt();
   end;
 end;
