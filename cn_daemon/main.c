@@ -27,6 +27,7 @@ int main(int argc, char **argv)
         .summary = "Runs one compute node of a ReCXL cluster.",
         .first_id = 0,
         .id_count = MAX_CNS,
+        .is_plain = true,
         .create = create,
     };
     return node_daemon_main(&program, argc, argv);

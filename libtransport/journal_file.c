@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include "libtransport/folder.h"
@@ -19,15 +20,36 @@ struct journal_file {
     off_t segment_at;
 };
 
-/* The blocks are claimed first: a store into a hole on a full disk would be a SIGBUS. */
+/*
+ * The blocks are claimed first: a store into a hole on a full disk would be a SIGBUS. Writing
+ * zeroes also puts the pages in the cache, in one go; after posix_fallocate each would fault in by
+ * itself, which on ext4 takes four times as long.
+ */
+static bool claim_segment(const struct journal_file *file)
+{
+    static const uint8_t ZEROES[4096];
+    struct iovec parts[JOURNAL_SEGMENT_BYTES / sizeof ZEROES];
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        parts[i] = (struct iovec){(void *)ZEROES, sizeof ZEROES};
+    }
+    for (size_t done = 0; done < JOURNAL_SEGMENT_BYTES;) {
+        size_t left = JOURNAL_SEGMENT_BYTES - done;
+        size_t count = (left + sizeof ZEROES - 1) / sizeof ZEROES;
+        parts[0].iov_len = left - (count - 1) * sizeof ZEROES;
+        ssize_t put = TEMP_FAILURE_RETRY(
+            pwritev(file->fd, parts, (int)count, file->segment_at + (off_t)done));
+        if (put < 0) {
+            return false;
+        }
+        done += (size_t)put;
+    }
+    return true;
+}
+
 static bool map_segment(struct journal_file *file, struct error *error)
 {
-    int cause;
-    do {
-        cause = posix_fallocate(file->fd, file->segment_at, JOURNAL_SEGMENT_BYTES);
-    } while (cause == EINTR);
-    if (cause != 0) {
-        return error_set(error, "cannot extend the journal %s: %s", file->path, strerror(cause));
+    if (!claim_segment(file)) {
+        return error_set(error, "cannot extend the journal %s: %s", file->path, strerror(errno));
     }
     file->segment = mmap(NULL, JOURNAL_SEGMENT_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, file->fd,
                          file->segment_at);

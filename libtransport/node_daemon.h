@@ -10,6 +10,7 @@ struct node_program {
     const char *summary; /* one line, for --help */
     unsigned first_id;   /* the program runs the ids from here on */
     unsigned id_count;
+    bool is_plain; /* not built by recxl-cc, so its file need not match the other nodes' */
     /* The arguments outlive the node. `journal` is NULL if the run is unchecked. */
     struct node *(*create)(const struct welcome *welcome, unsigned id, struct journal *journal,
                            struct error *error);

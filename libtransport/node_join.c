@@ -7,7 +7,6 @@
 #include "libtransport/daemon_log.h"
 #include "libtransport/greeting.h"
 #include "libtransport/host_clock.h"
-#include "libtransport/program_file.h"
 #include "libtransport/socket.h"
 
 enum {
@@ -44,11 +43,7 @@ static enum greeting call(const struct node_options *options, struct hello hello
 bool node_join(const struct node_options *options, unsigned id, uint64_t deadline_ns,
                struct stream *stream, struct welcome *welcome, struct error *error)
 {
-    struct hello hello = {
-        .id = id,
-        .pid = getpid(),
-        .program_hash = is_cn(id) ? program_file_own_hash() : 0,
-    };
+    struct hello hello = {.id = id, .pid = getpid(), .program_hash = options->program_hash};
     *welcome = (struct welcome){0};
     for (uint64_t pause_ms = FIRST_PAUSE_MS;; pause_ms = min_u64(2 * pause_ms, LAST_PAUSE_MS)) {
         struct packet answer;

@@ -5,6 +5,7 @@
 
 #include "libnode/config/units.h"
 #include "libnode/model_time.h"
+#include "libtransport/program_file.h"
 
 #define DEFAULT_WAIT "30s"
 #define SEVERAL_HELP \
@@ -153,6 +154,7 @@ bool node_options_parse(struct node_options *options, const struct node_program 
     }
     options->wait_ns = wait_ps / PS_PER_NS;
     options->out = values[OPTION_OUT];
+    options->program_hash = program->is_plain ? 0 : program_file_own_hash();
     return (address_parse(&options->address, values[OPTION_SWITCH], error) ||
             error_prefix(error, "--switch: ")) &&
            parse_ids(program, values[OPTION_ID], &options->indexes, error) &&

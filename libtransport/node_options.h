@@ -11,7 +11,8 @@ struct node_options {
     struct address address;
     uint64_t indexes; /* the nodes to run, as a set that counts from the program's first id */
     struct token token;
-    const char *out; /* NULL leaves it to the switch; points into argv */
+    uint64_t program_hash; /* for the hello */
+    const char *out;       /* NULL leaves it to the switch; points into argv */
     uint64_t wait_ns;
 };
 

@@ -15,6 +15,7 @@ int main(int argc, char **argv)
         .summary = "Runs one memory node of a ReCXL cluster.",
         .first_id = FIRST_MN,
         .id_count = MAX_MNS,
+        .is_plain = true,
         .create = create,
     };
     return node_daemon_main(&program, argc, argv);
