@@ -4,15 +4,16 @@
 #include "cli/launcher/result.h"
 #include "tests/process/processes.h"
 
-/* Defines NAME_virtual and NAME_wall, which call the function NAME with the clock's name. */
-#define ON_BOTH_CLOCKS(name) \
-    TEST(name##_virtual)     \
-    {                        \
-        name("virtual");     \
-    }                        \
-    TEST(name##_wall)        \
-    {                        \
-        name("wall");        \
+/* Defines NAME_virtual and NAME_wall, which call the function NAME with what follows --clock. The
+ * wall clock runs faster than the host can follow, which gives more races in less time. */
+#define ON_BOTH_CLOCKS(name)                    \
+    TEST(name##_virtual)                        \
+    {                                           \
+        name("virtual");                        \
+    }                                           \
+    TEST(name##_wall)                           \
+    {                                           \
+        name("wall --set clock.dilation=1000"); \
     }
 
 /* Each of these is good until the test ends. */

@@ -42,6 +42,16 @@ TEST(they_agree_with_jitter_dumps_and_a_rejoin)
                     "--restart cn1@40us");
 }
 
+TEST(mns_that_share_a_daemon_change_nothing)
+{
+    compare_engines(
+        "recxl run --workload ledger --ops 20 --mns 5 --set run.mns_per_daemon=3 --kill cn2@9us");
+    assert_int_equal(pid_of("shm", "mn0"), pid_of("shm", "mn2"));
+    assert_int_equal(pid_of("shm", "mn3"), pid_of("shm", "mn4"));
+    assert_int_not_equal(pid_of("shm", "mn2"), pid_of("shm", "mn3"));
+    assert_contains(file_text("shm/logs/mn4.log"), "mn4: joined");
+}
+
 TEST(a_scheduled_kill_is_a_real_sigkill)
 {
     finish_consistent(start(LEDGER_WITH_KILL " --out run"), "run");
@@ -149,6 +159,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         PROCESS_TEST(engines_and_transports_agree),
         PROCESS_TEST(they_agree_with_jitter_dumps_and_a_rejoin),
+        PROCESS_TEST(mns_that_share_a_daemon_change_nothing),
         PROCESS_TEST(a_scheduled_kill_is_a_real_sigkill),
         PROCESS_TEST(a_replay_repeats_a_kill_from_outside),
         PROCESS_TEST(a_replay_stops_where_the_duration_did),

@@ -1,6 +1,11 @@
 /* Runs that are cut short say why, and leave nothing behind. */
 #include <signal.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
 
+#include "cli/launcher/children.h"
+#include "cli/launcher/interrupt.h"
 #include "tests/process/runs.h"
 
 static struct process *start_endless(const char *clock, const char *options)
@@ -11,7 +16,7 @@ static struct process *start_endless(const char *clock, const char *options)
     return launcher;
 }
 
-/* A Unix socket without a file, and no shared memory: then both go with the processes. */
+/* A Unix socket without a file, and shared memory without one: then both go with the processes. */
 static void assert_nothing_would_stay(void)
 {
     static const char *const NODES[] = {"switch", "mn0", "cn0"};
@@ -20,6 +25,27 @@ static void assert_nothing_would_stay(void)
         const char *maps = file_text("/proc/%d/maps", (int)pid_of("run", NODES[i]));
         assert_contains(maps, "_daemon");
         assert_null(strstr(maps, "/dev/shm"));
+    }
+}
+
+/* The inode of the one piece of shared memory that a node maps. */
+static unsigned long rings_of(const char *node)
+{
+    const char *maps = file_text("/proc/%d/maps", (int)pid_of("run", node));
+    const char *name = strstr(maps, "/memfd:recxl-rings");
+    assert_non_null(name);
+    assert_null(strstr(name + 1, "/memfd:"));
+    const char *device = memrchr(maps, ':', (size_t)(name - maps));
+    return strtoul(strchr(device, ' '), NULL, 10);
+}
+
+static void assert_no_node_maps_anothers_rings(void)
+{
+    static const char *const NODES[] = {"cn0", "cn1", "cn2", "cn3", "mn0", "mn1"};
+    for (size_t i = 0; i < COUNT_OF(NODES); i++) {
+        for (size_t other = 0; other < i; other++) {
+            assert_int_not_equal(rings_of(NODES[i]), rings_of(NODES[other]));
+        }
     }
 }
 
@@ -77,11 +103,31 @@ TEST(ctrl_c_leaves_a_result_and_no_process)
 {
     struct process *launcher = start_endless("virtual", "");
     assert_nothing_would_stay();
+    assert_no_node_maps_anothers_rings();
     signal_node("run", "cn1", SIGSTOP);
     kill(-launcher->pid, SIGINT);
     const json_t *result = finish_failed(launcher, "interrupted by SIGINT");
     assert_string_equal(list_of(result, "recoveries"), "[]");
     assert_true(result_count(result, "accesses") > 0);
+}
+
+/* As after a Ctrl-C in a run's first moments. A switch that missed it would wait an hour. */
+TEST(a_daemon_obeys_a_sigterm_that_comes_before_its_exec)
+{
+    assert_int_equal(mkdir("logs", S_IRWXU) | mkdir("pids", S_IRWXU), 0);
+    script_write("switch_daemon", "exec sleep 3600");
+    struct children children = {.dir = ".", .daemon_dir = "."};
+    interrupt_catch();
+    for (unsigned i = 0; i < 20; i++) {
+        pid_t pid =
+            children_start(&children, SWITCH_ID, 1, (const char *[]){NULL}, -1, &(struct error){0});
+        assert_true(pid > 1 && kill(pid, SIGTERM) == 0);
+        const struct child *child = NULL;
+        await((child = children_reap(&children)) != NULL);
+        assert_int_equal(WTERMSIG(child->wait_status), SIGTERM);
+    }
+    interrupt_release();
+    children_end(&children);
 }
 
 TEST(sigterm_ends_a_run_whose_switch_is_stopped)
@@ -124,6 +170,7 @@ int main(void)
         PROCESS_TEST(a_switch_that_never_listens_is_reported),
         PROCESS_TEST(the_death_of_every_cn_names_the_lines_that_it_cost),
         PROCESS_TEST(ctrl_c_leaves_a_result_and_no_process),
+        PROCESS_TEST(a_daemon_obeys_a_sigterm_that_comes_before_its_exec),
         PROCESS_TEST(sigterm_ends_a_run_whose_switch_is_stopped),
         PROCESS_TEST(ctrl_c_ends_the_inproc_engine),
         PROCESS_TEST(the_launchers_own_death_takes_even_stopped_daemons),

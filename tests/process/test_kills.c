@@ -27,13 +27,23 @@ ON_BOTH_CLOCKS(kill_cn0)
 
 static void kill_two_at_once(const char *clock)
 {
-    struct process *launcher = start_ledger(clock, "--duration 2s --cns 5 --transport tcp");
+    struct process *launcher = start_ledger(clock, "--duration 2s --cns 5");
     signal_node("run", "cn1", SIGKILL);
     signal_node("run", "cn2", SIGKILL);
     assert_int_equal(recovered(finish_consistent(launcher, "run"), "failed"), 2);
     assert_contains(out_of(launcher), "dead workers 8");
 }
 ON_BOTH_CLOCKS(kill_two_at_once)
+
+TEST(kill_two_at_once_on_unix_sockets)
+{
+    kill_two_at_once("virtual --transport unix");
+}
+
+TEST(kill_two_at_once_on_tcp)
+{
+    kill_two_at_once("wall --set clock.dilation=0 --transport tcp");
+}
 
 static void kill_down_to_the_last(const char *clock)
 {
@@ -90,6 +100,8 @@ int main(void)
         PROCESS_TEST(kill_cn0_wall),
         PROCESS_TEST(kill_two_at_once_virtual),
         PROCESS_TEST(kill_two_at_once_wall),
+        PROCESS_TEST(kill_two_at_once_on_unix_sockets),
+        PROCESS_TEST(kill_two_at_once_on_tcp),
         PROCESS_TEST(kill_down_to_the_last_virtual),
         PROCESS_TEST(kill_down_to_the_last_wall),
         PROCESS_TEST(kill_while_joining_virtual),

@@ -1,7 +1,10 @@
-recxl_test(test_stream transport)
+foreach(name test_stream test_rings test_wire)
+    recxl_test(${name} transport)
+endforeach()
 recxl_test(test_screen tampering)
 
 add_library(fake_peer STATIC fake_peer.c)
 target_link_libraries(fake_peer PUBLIC process_harness)
-recxl_test(test_strangers fake_peer)
-recxl_test(test_bad_nodes fake_peer)
+foreach(name test_strangers test_admission test_bad_nodes test_by_hand)
+    recxl_test(${name} fake_peer)
+endforeach()

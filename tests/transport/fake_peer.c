@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include "libtransport/socket.h"
-#include "proto/control_codec.h"
 #include "proto/frame_codec.h"
 
 struct process *start_switch(const char *options)
@@ -15,9 +14,14 @@ struct process *start_switch(const char *options)
                  options);
 }
 
-void start_node(const char *name)
+struct process *start_node(const char *name)
 {
-    start("%.2s_daemon --switch %s --id %s", name, address_of("run"), name);
+    return start("%.2s_daemon --switch %s --id %s", name, address_of("run"), name);
+}
+
+bool has_joined(const char *name)
+{
+    return !result_is(node_of(status_of("run"), name), "state", "expected");
 }
 
 const json_t *finish_run(struct process *switch_daemon)
@@ -66,12 +70,17 @@ void peer_send_header(struct stream *peer, enum packet_kind kind, uint32_t size)
     peer_send_bytes(peer, header, sizeof header);
 }
 
-void peer_send_hello(struct stream *peer, unsigned id)
+void peer_greet(struct stream *peer, const struct hello *hello)
 {
     struct buffer body = {0};
-    hello_encode(&(struct hello){.version = WIRE_VERSION, .id = id, .pid = getpid()}, &body);
+    hello_encode(hello, &body);
     stream_send(peer, PACKET_HELLO, &body);
     buffer_free(&body);
+}
+
+void peer_send_hello(struct stream *peer, unsigned id)
+{
+    peer_greet(peer, &(struct hello){.version = WIRE_VERSION, .id = id, .pid = getpid()});
 }
 
 void peer_send_frame(struct stream *peer, const struct frame *frame)
@@ -113,6 +122,12 @@ const char *peer_last_word(struct stream *peer, enum packet_kind kind)
     arena_free(&arena);
     stream_close(peer);
     return copy;
+}
+
+void assert_refused(struct stream *peer, const char *why)
+{
+    const char *text = peer_last_word(peer, PACKET_REFUSAL);
+    assert_contains(text, why);
 }
 
 struct frame peer_await_turn(struct stream *peer)

@@ -3,6 +3,7 @@
 
 #include "libnode/frame.h"
 #include "libtransport/stream.h"
+#include "proto/control_codec.h"
 #include "tests/process/runs.h"
 
 #define UNIX_SOCKET "--listen unix:switch.socket --transport unix"
@@ -11,7 +12,8 @@
 
 /* A ledger run of cn0 to cn2 and mn0, in the folder `run`. */
 struct process *start_switch(const char *options);
-void start_node(const char *name);
+struct process *start_node(const char *name);
+bool has_joined(const char *name);
 /* Waits for the switch to end well, and for the checker to call the run consistent. */
 const json_t *finish_run(struct process *switch_daemon);
 
@@ -19,6 +21,7 @@ const json_t *finish_run(struct process *switch_daemon);
 struct stream *peer_connect(void);
 void peer_send_bytes(struct stream *peer, const void *bytes, size_t size);
 void peer_send_header(struct stream *peer, enum packet_kind kind, uint32_t size);
+void peer_greet(struct stream *peer, const struct hello *hello);
 void peer_send_hello(struct stream *peer, unsigned id);
 void peer_send_frame(struct stream *peer, const struct frame *frame);
 /* Connects, says hello, and takes the welcome. */
@@ -28,5 +31,6 @@ struct stream *peer_join(unsigned id);
 struct packet peer_expect(struct stream *peer, enum packet_kind kind);
 /* The same, for a packet with a text, which is good until the test ends. Then hangs up. */
 const char *peer_last_word(struct stream *peer, enum packet_kind kind);
+void assert_refused(struct stream *peer, const char *why);
 /* Waits for a frame, and returns an answer to it that says that there is nothing to do. */
 struct frame peer_await_turn(struct stream *peer);

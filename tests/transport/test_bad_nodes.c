@@ -101,18 +101,54 @@ TEST(a_note_that_only_an_mn_sends)
     assert_fenced(&scene, "an impossible note");
 }
 
-TEST(half_a_frame_and_then_the_end_of_the_link)
+static void stop_halfway(const char *options)
 {
-    struct scene scene = join_and_await_turn(UNIX_SOCKET);
+    struct scene scene = join_and_await_turn(options);
     peer_send_header(scene.rogue, PACKET_FRAME, 100);
     peer_send_bytes(scene.rogue, "\x10\x01", 2);
     stream_close(scene.rogue);
     assert_only_the_rogue_is_lost(&scene, "cn2 closed its link");
 }
 
+TEST(half_a_frame_and_then_the_end_of_the_socket)
+{
+    stop_halfway(UNIX_SOCKET);
+}
+
+TEST(half_a_frame_in_a_ring_and_then_the_end)
+{
+    stop_halfway(SHARED_MEMORY);
+}
+
+TEST(garbage_in_a_ring)
+{
+    struct scene scene = join_and_await_turn(SHARED_MEMORY);
+    peer_send_bytes(scene.rogue, "\3\0\0\0\4\xff\xff\xff", 8);
+    assert_fenced(&scene, "sent a malformed frame");
+}
+
+/* It rings no bell, either. */
+static void scribble(const char *options)
+{
+    struct scene scene = join_and_await_turn(options);
+    memset(scene.rogue->rings.in, 0xa5, sizeof(struct ring));
+    memset(scene.rogue->rings.out, 0xa5, sizeof(struct ring));
+    assert_only_the_rogue_is_lost(&scene, "cn2 wrote an impossible count into its rings");
+}
+
+TEST(scribbling_all_over_the_rings)
+{
+    scribble(SHARED_MEMORY);
+}
+
+TEST(scribbling_all_over_the_rings_on_the_wall_clock)
+{
+    scribble(SHARED_MEMORY " --clock wall");
+}
+
 TEST(nothing_at_all)
 {
-    struct scene scene = join_and_await_turn(UNIX_SOCKET " --set switch.timeout=3s");
+    struct scene scene = join_and_await_turn(SHARED_MEMORY " --set switch.timeout=3s");
     assert_fenced(&scene, "was silent for 3s, and is fenced");
 }
 
@@ -126,7 +162,11 @@ int main(void)
         PROCESS_TEST(a_message_for_a_node_that_does_not_exist),
         PROCESS_TEST(a_message_from_a_core_that_does_not_exist_on_the_wall_clock),
         PROCESS_TEST(a_note_that_only_an_mn_sends),
-        PROCESS_TEST(half_a_frame_and_then_the_end_of_the_link),
+        PROCESS_TEST(half_a_frame_and_then_the_end_of_the_socket),
+        PROCESS_TEST(half_a_frame_in_a_ring_and_then_the_end),
+        PROCESS_TEST(garbage_in_a_ring),
+        PROCESS_TEST(scribbling_all_over_the_rings),
+        PROCESS_TEST(scribbling_all_over_the_rings_on_the_wall_clock),
         PROCESS_TEST(nothing_at_all),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

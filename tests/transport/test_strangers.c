@@ -1,12 +1,6 @@
 /* Links that never become nodes. Each is refused, and the run does not notice. */
 #include "tests/transport/fake_peer.h"
 
-static void assert_refused(struct stream *peer, const char *why)
-{
-    const char *text = peer_last_word(peer, PACKET_REFUSAL);
-    assert_contains(text, why);
-}
-
 static void refuse_bytes(const void *bytes, size_t size, const char *why)
 {
     struct stream *peer = peer_connect();
@@ -60,11 +54,6 @@ TEST(garbage_is_refused_on_a_unix_socket)
 TEST(garbage_is_refused_on_loopback)
 {
     garbage_is_refused(LOOPBACK);
-}
-
-static bool has_joined(const char *name)
-{
-    return !result_is(node_of(status_of("run"), name), "state", "expected");
 }
 
 TEST(an_id_that_is_taken_or_not_in_the_cluster_is_refused)
