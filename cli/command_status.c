@@ -197,39 +197,21 @@ static int show_health(const struct view *view, const char *target, bool is_addr
     return EXIT_OK;
 }
 
-/* Takes "NAME VALUE" or "NAME=VALUE" out of the arguments. */
-static bool take_option(int *argc, char **argv, const char *name, const char **value,
-                        struct error *error)
-{
-    size_t length = strlen(name);
-    int kept = 0;
-    for (int i = 0; i < *argc; i++) {
-        if (strncmp(argv[i], name, length) == 0 && argv[i][length] == '=') {
-            *value = argv[i] + length + 1;
-        } else if (strcmp(argv[i], name) != 0) {
-            argv[kept++] = argv[i];
-        } else if (++i < *argc) {
-            *value = argv[i];
-        } else {
-            return error_set(error, "%s needs a value", name);
-        }
-    }
-    *argc = kept;
-    return true;
-}
-
 int command_status(int argc, char **argv)
 {
     struct view view = {0};
-    const struct flag flags[] = {
-        {"watch", .given = &view.watch}, {"json", .given = &view.json}, {0}};
-    struct arguments arguments;
-    struct error error;
     const char *health = NULL;
     const char *token_file = NULL;
-    if (!take_option(&argc, argv, "--health", &health, &error) ||
-        !take_option(&argc, argv, "--token-file", &token_file, &error) ||
-        !arguments_parse(&arguments, argc, argv, flags, "a run's folder or a switch's address",
+    const struct flag flags[] = {
+        {"watch", .given = &view.watch},
+        {"json", .given = &view.json},
+        {"health", .value = &health},
+        {"token-file", .value = &token_file},
+        {0},
+    };
+    struct arguments arguments;
+    struct error error;
+    if (!arguments_parse(&arguments, argc, argv, flags, "a run's folder or a switch's address",
                          &error)) {
         return command_refuse(&error);
     }

@@ -8,6 +8,7 @@
 #include "cli/launcher/children.h"
 #include "cli/launcher/engine.h"
 #include "cli/launcher/interrupt.h"
+#include "cli/launcher/relay.h"
 #include "cli/launcher/result.h"
 #include "cli/launcher/run_dir.h"
 #include "cli/launcher/verdict.h"
@@ -27,8 +28,7 @@ struct cluster {
     struct children children;
     char *address;
     struct observer *observer; /* NULL before the switch listens, and once it has gone */
-    int output_fd;             /* reads what the switch writes to OUTPUT_FILE */
-    int errors_fd;             /* the same for a program's ERRORS_FILE, or -1 */
+    struct relay relay;
     json_t *status;
     int64_t pids[NODE_IDS];
     uint64_t generations[MAX_CNS]; /* the last for which a process has been started */
@@ -49,24 +49,6 @@ static const struct child *switch_child(const struct cluster *cluster)
 static void nap(void)
 {
     poll(NULL, 0, NAP_MS);
-}
-
-/*
- * The workload's output goes through a file, so that the cluster neither waits for a slow reader
- * nor notices one that has gone.
- */
-static void forward_output(const struct cluster *cluster)
-{
-    uint8_t bytes[1 << 16];
-    ssize_t size = 0;
-    while ((size = read(cluster->output_fd, bytes, sizeof bytes)) > 0) {
-        launch_show_output(cluster->launch, bytes, (size_t)size);
-    }
-    const struct cluster_listener *listener = cluster->launch->listener;
-    while (cluster->errors_fd >= 0 && listener->error_output != NULL &&
-           (size = read(cluster->errors_fd, bytes, sizeof bytes)) > 0) {
-        listener->error_output(listener->context, bytes, (size_t)size);
-    }
 }
 
 static bool start_switch(struct cluster *cluster)
@@ -209,7 +191,7 @@ static void follow(struct cluster *cluster)
             nap();
         }
         reap(cluster);
-        forward_output(cluster);
+        relay_forward(&cluster->relay);
     }
 }
 
@@ -281,15 +263,8 @@ json_t *daemon_engine_run(const struct launch *launch, struct error *failure)
         .children = {.dir = launch->dir,
                      .daemon_dir = launch->daemon_dir,
                      .program = launch->program},
-        .output_fd = run_dir_open(launch->dir, OUTPUT_FILE, O_RDONLY, failure),
     };
-    if (cluster.output_fd < 0) {
-        return NULL;
-    }
-    cluster.errors_fd = launch->program == NULL
-                            ? -1
-                            : run_dir_open(launch->dir, ERRORS_FILE, O_RDONLY | O_CREAT, failure);
-    if (!has_failed(&cluster) && start_switch(&cluster)) {
+    if (relay_open(&cluster.relay, launch, failure) && start_switch(&cluster)) {
         follow(&cluster);
         take_result(&cluster);
         wait_for_nodes(&cluster);
@@ -297,10 +272,7 @@ json_t *daemon_engine_run(const struct launch *launch, struct error *failure)
     }
     children_end(&cluster.children);
     observer_close(cluster.observer);
-    close(cluster.output_fd);
-    if (cluster.errors_fd >= 0) {
-        close(cluster.errors_fd);
-    }
+    relay_close(&cluster.relay);
     free(cluster.address);
     return cluster.status;
 }

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,31 +13,13 @@
 #include "proto/frame_codec.h"
 #include "switch_daemon/server/observers.h"
 #include "switch_daemon/server/peers.h"
-#include "switch_daemon/server/watchdog.h"
+#include "switch_daemon/server/serve.h"
 
 #define FAREWELL_NS (2 * NS_PER_S)
 
 enum {
-    REAL_DIGITS = 15,
-    MAX_EVENTS = 8,
-    LOCAL_WINDOWS_PER_TURN = 64,
+    REAL_DIGITS = 15
 };
-
-/* What the loop has flagged since the last look, and the events that do so. */
-struct alarms {
-    bool knock;
-    bool tick;
-    bool duration;
-    bool signal;
-    struct event *events[MAX_EVENTS];
-    size_t event_count;
-};
-
-static void keep(struct alarms *alarms, struct event *event)
-{
-    ASSERT(alarms->event_count < MAX_EVENTS);
-    alarms->events[alarms->event_count++] = event;
-}
 
 static void send_frame(void *context, unsigned id, const struct frame *down)
 {
@@ -106,106 +87,6 @@ static double read_wall_clock(void *context)
     return (double)host_now_ns() / (double)NS_PER_S;
 }
 
-static void accept_links(struct server *server, int listener)
-{
-    for (unsigned left = MAX_PEERS; left > 0; left--) {
-        struct error error;
-        int fd = socket_accept(listener, server->spec->token.is_set, &error);
-        if (fd < 0) {
-            if (errno != EAGAIN) {
-                daemon_log(SWITCH_ID, "%s", error.text);
-            }
-            return;
-        }
-        peers_add(server, fd);
-    }
-}
-
-static void answer_alarms(struct server *server, struct alarms *alarms, int listener)
-{
-    peers_sweep(server);
-    if (loop_take_flag(&alarms->knock)) {
-        accept_links(server, listener);
-    }
-    if (loop_take_flag(&alarms->tick)) {
-        watchdog_tick(server);
-    }
-    if (loop_take_flag(&alarms->duration)) {
-        switch_stop(server->sw);
-    }
-    if (alarms->signal) {
-        switch_abort(server->sw, "the switch was told by a signal to stop");
-    }
-}
-
-/* Local nodes have answered by the time that a window has been opened. */
-static uint64_t advance(struct server *server, uint64_t now_ps)
-{
-    uint64_t next_ps = switch_advance(server->sw, now_ps);
-    bool batches = server->spec->local != NULL && switch_phase(server->sw) >= PHASE_RUNNING;
-    for (unsigned left = LOCAL_WINDOWS_PER_TURN; batches && next_ps == 0 && left > 0; left--) {
-        next_ps = switch_advance(server->sw, now_ps);
-    }
-    return next_ps;
-}
-
-/* The model's clock stands at 0 until the timed part starts. */
-static void serve(struct server *server, struct alarms *alarms, int listener)
-{
-    const struct config *config = server->config;
-    struct model_clock clock;
-    bool started = false;
-    while (switch_phase(server->sw) != PHASE_ENDED) {
-        uint64_t now_ns = host_now_ns();
-        if (!started) {
-            clock = model_clock_start(config->clock.dilation, now_ns);
-        }
-        uint64_t next_ps = advance(server, model_clock_read_ps(&clock, now_ns));
-        if (switch_phase(server->sw) == PHASE_ENDED) {
-            return;
-        }
-        if (!started && switch_phase(server->sw) >= PHASE_RUNNING) {
-            started = server->status_due = true;
-            if (config->run.duration_ps != 0) {
-                keep(alarms, loop_flag_after(&server->loop, config->run.duration_ps / PS_PER_NS,
-                                             &alarms->duration));
-            }
-        }
-        observers_update(server);
-        if (config->clock.mode == CLOCK_MODE_VIRTUAL) {
-            peers_await_last(server);
-        }
-        loop_turn(&server->loop, next_ps == NEVER
-                                     ? WAIT_FOREVER
-                                     : model_clock_wait_ns(&clock, host_now_ns(), next_ps));
-        answer_alarms(server, alarms, listener);
-    }
-}
-
-static void serve_with_alarms(struct server *server, int listener)
-{
-    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
-    struct loop *loop = &server->loop;
-    struct alarms alarms = {0};
-    keep(&alarms, loop_flag_on_input(loop, listener, &alarms.knock));
-    keep(&alarms, loop_flag_every(loop, watchdog_period_ns(server->config), &alarms.tick));
-    keep(&alarms, loop_flag_every(loop, STATUS_PERIOD_NS, &server->status_due));
-    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
-        keep(&alarms, loop_flag_on_signal(loop, SIGNALS[i], &alarms.signal));
-    }
-    serve(server, &alarms, listener);
-    /* From here on a signal could only cost the result, and the end is near. */
-    sigset_t held;
-    sigemptyset(&held);
-    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
-        sigaddset(&held, SIGNALS[i]);
-    }
-    sigprocmask(SIG_BLOCK, &held, NULL);
-    for (size_t i = 0; i < alarms.event_count; i++) {
-        event_free(alarms.events[i]);
-    }
-}
-
 /* Closing a link that has unread input can reset it, so the nodes get to close first. */
 static void say_goodbye(struct server *server, const json_t *result)
 {
@@ -256,7 +137,7 @@ static json_t *listen_and_serve(struct server *server, struct error *error)
     if (published) {
         daemon_log(SWITCH_ID, "listening on %s%s", address_format(&address).text,
                    server->spec->token.is_set ? ", for those who have the token" : "");
-        serve_with_alarms(server, listener);
+        serve_run(server, listener);
     }
     json_t *result = published ? conclude(server, error) : NULL;
     socket_stop_listening(listener, &address);

@@ -61,7 +61,8 @@ TEST(a_scheduled_kill_is_a_real_sigkill)
 
 TEST(a_replay_repeats_a_kill_from_outside)
 {
-    struct process *launcher = start("recxl run --workload ledger --duration 1500ms --out run");
+    struct process *launcher =
+        start("recxl run --workload ledger --duration 1500ms --transport tcp --out run");
     await_commits("run");
     signal_node("run", "cn3", SIGKILL);
     assert_int_equal(recovered(finish_consistent(launcher, "run"), "failed"), 1);
@@ -71,11 +72,11 @@ TEST(a_replay_repeats_a_kill_from_outside)
     assert_string_equal(digest_in("inproc"), digest_in("run"));
     assert_contains(err_of(inproc), "the same digest as run");
 
-    struct process *tcp =
-        start("recxl run --replay inproc --engine daemons --transport tcp --out tcp");
-    finish_consistent(tcp, "tcp");
-    assert_string_equal(digest_in("tcp"), digest_in("run"));
-    assert_string_equal(out_of(tcp), out_of(launcher));
+    struct process *shm =
+        start("recxl run --replay inproc --engine daemons --transport shm --out shm");
+    finish_consistent(shm, "shm");
+    assert_string_equal(digest_in("shm"), digest_in("run"));
+    assert_string_equal(out_of(shm), out_of(launcher));
 }
 
 TEST(a_replay_stops_where_the_duration_did)

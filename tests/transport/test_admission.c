@@ -196,10 +196,9 @@ static enum greeting observe_as_nobody(void)
     if (pid == 0) {
         ASSERT(setuid(NOBODY) == 0);
         struct stream stream = stream_open(socket_connect(&address, &error), MAX_PACKET_BYTES);
-        _exit(stream.fd < 0
-                  ? GREETING_FAILED
-                  : greeting_exchange(&stream, (struct hello){.observer = true}, &(struct token){0},
-                                      PATIENCE_S, &(struct packet){0}, &error));
+        ASSERT(stream.fd >= 0);
+        _exit((int)greeting_exchange(&stream, (struct hello){.observer = true}, &(struct token){0},
+                                     PATIENCE_S, &(struct packet){0}, &error));
     }
     int status = 0;
     assert_true(waitpid(pid, &status, 0) == pid && WIFEXITED(status));
