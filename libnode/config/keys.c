@@ -55,7 +55,7 @@ const struct key KEYS[] = {
 
     {KEY("clock.mode", KEY_CHOICE, clock.mode, "virtual"), .choices = CLOCK_NAMES,
      .meaning = "Lock-step model time, or free-running daemons"},
-    {KEY("clock.dilation", KEY_REAL, clock.dilation, "1000"), RANGE("0", "1e9"),
+    {KEY("clock.dilation", KEY_REAL, clock.dilation, "10000"), RANGE("0", "1e9"),
      .meaning = "Wall clock only: real time per unit of model time; 0 adds no delay"},
 
     {KEY("core.frequency", KEY_FREQUENCY, core.frequency_hz, "2.4GHz"), RANGE("1MHz", "1THz"),
