@@ -11,6 +11,7 @@ function(recxl_test name)
     set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 280)
 endfunction()
 
-foreach(part support unit config checker workloads protocol safeguards process litmus transport)
+foreach(part support unit config checker workloads protocol safeguards process litmus transport
+             kernels sweep trace report)
     add_subdirectory(${part})
 endforeach()

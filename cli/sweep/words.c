@@ -49,6 +49,10 @@ static const char *read_word(const char *text, const char *separators, struct bu
         if (next != text && (is_at_end(next) || *next == ',')) {
             return next;
         }
+        if (*text == ';' && *separators == ',') {
+            error_set(error, "commas separate values; quote one that has a ';'");
+            return NULL;
+        }
         if (*text != '"' && *text != '\'') {
             buffer_append(word, text++, 1);
             continue;
@@ -75,7 +79,7 @@ static bool split(struct words *words, const char *text, const char *separators,
         text = read_word(text, separators, &word, error);
         words_add(words, buffer_text(&word));
         buffer_free(&word);
-        if (text != NULL && *text == ',') {
+        if (text != NULL && *text == *separators) {
             text++;
         }
     }

@@ -8,8 +8,10 @@ foreach(name grid barnes-hut raytracer kmedian)
         list(APPEND sources scene.c)
     endif()
 
-    add_executable(native_${stem} ${sources})
-    target_link_libraries(native_${stem} PRIVATE m pthread)
+    add_library(kernel_${stem} OBJECT ${sources})
+    target_link_libraries(kernel_${stem} PUBLIC m pthread)
+    add_executable(native_${stem})
+    target_link_libraries(native_${stem} PRIVATE kernel_${stem})
     set_target_properties(native_${stem} PROPERTIES
         OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/native)
 

@@ -1,0 +1,3 @@
+recxl_test(test_sweep_file process_harness sweep)
+recxl_test(test_sweep_runs process_harness)
+add_dependencies(test_sweep_runs kernels)

@@ -1,0 +1,2 @@
+recxl_test(test_history process_harness)
+recxl_test(test_trace process_harness)
