@@ -1,4 +1,4 @@
-/* The run as JSON. docs/results.md describes each key. */
+/* The run as JSON. docs/result-format.md describes each key. */
 #include <stdlib.h>
 
 #include "libnode/config/program.h"

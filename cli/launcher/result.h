@@ -1,4 +1,5 @@
-/* result.json, and the switch's status, which has the same keys; docs/results.md lists them. */
+/* result.json, and the switch's status, which has the same keys; docs/result-format.md lists them.
+ */
 #pragma once
 
 #include <jansson.h>

@@ -11,7 +11,7 @@ enum {
     BUSIEST_SHOWN = 10
 };
 
-/* A message, or with `failed` the end of a rebuild. */
+/* A message, or with `failed` the start of a recovery. */
 struct entry {
     struct traced message;
     uint64_t failed;
@@ -42,7 +42,7 @@ static void on_message(void *context, const struct traced *message)
     }
 }
 
-static void on_rebuilt(void *context, uint64_t time_ps, uint64_t failed)
+static void on_deaths(void *context, uint64_t time_ps, uint64_t failed)
 {
     if (failed != 0) {
         add(context, (struct entry){.message.sent_ps = time_ps, .failed = failed});
@@ -128,12 +128,12 @@ static void print_message(struct story *story, const struct traced *message)
     buffer_free(&text);
 }
 
-static void print_rebuild(struct story *story, const struct entry *entry)
+static void print_deaths(struct story *story, const struct entry *entry)
 {
     FOR_EACH_BIT (cn, entry->failed) {
         story->states[cn] = '\0';
         print_time(entry->message.sent_ps);
-        printf("%14s %-4s %-31s", "", node_name(cn).text, "is dead; memory is rebuilt");
+        printf("%14s %-4s %-31s", "", node_name(cn).text, "is found dead");
         print_states(story);
     }
 }
@@ -142,9 +142,8 @@ bool line_story_print(const char *dir, uint64_t address, struct trace_extent *ex
                       struct error *error)
 {
     struct story story = {.address = address - address % LINE_BYTES};
-    bool ok =
-        trace_read(dir, (struct trace_visitor){&story, on_message, on_rebuilt}, extent, error);
-    /* Rebuilds come last in the file. */
+    bool ok = trace_read(dir, (struct trace_visitor){&story, on_message, on_deaths}, extent, error);
+    /* Deaths come last in the file. */
     if (ok && (story.count == 0 || story.entries[0].failed != 0)) {
         printf("no message in the trace is about the line at 0x%" PRIx64 "\n", story.address);
     } else if (ok) {
@@ -152,7 +151,7 @@ bool line_story_print(const char *dir, uint64_t address, struct trace_extent *ex
         printf("%13s %13s  %-4s %-4s %-26s %s\n", "sent (ns)", "arrived (ns)", "from", "to",
                "message", "states");
         for (const struct entry *at = story.entries; at < story.entries + story.count; at++) {
-            at->failed != 0 ? print_rebuild(&story, at) : print_message(&story, &at->message);
+            at->failed != 0 ? print_deaths(&story, at) : print_message(&story, &at->message);
         }
     }
     free(story.entries);

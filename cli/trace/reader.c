@@ -42,7 +42,7 @@ static bool take_message(const struct reader *reader, const json_t *event, const
     return ok;
 }
 
-static void take_rebuild(const struct reader *reader, const json_t *event, const json_t *args)
+static void take_deaths(const struct reader *reader, const json_t *event, const json_t *args)
 {
     uint64_t failed = 0;
     size_t i;
@@ -53,10 +53,10 @@ static void take_rebuild(const struct reader *reader, const json_t *event, const
             failed |= bit(id);
         }
     }
-    double end_us = result_real(event, "ts") + result_real(event, "dur");
-    if (reader->visitor.rebuilt != NULL && end_us >= 0 && end_us < (double)(NEVER / PS_PER_US)) {
-        reader->visitor.rebuilt(reader->visitor.context, (uint64_t)(end_us * PS_PER_US + 0.5),
-                                failed);
+    double time_us = result_real(event, "ts");
+    if (reader->visitor.deaths != NULL && time_us >= 0 && time_us < (double)(NEVER / PS_PER_US)) {
+        reader->visitor.deaths(reader->visitor.context, (uint64_t)(time_us * PS_PER_US + 0.5),
+                               failed);
     }
 }
 
@@ -68,8 +68,8 @@ static bool take_event(struct reader *reader, const json_t *event)
     } else if (result_is(event, "name", "recxl_end")) {
         *reader->extent = (struct trace_extent){true, result_count(args, "start_ps"),
                                                 result_count(args, "dropped")};
-    } else if (result_is(event, "cat", "step") && result_is(event, "name", "rebuild")) {
-        take_rebuild(reader, event, args);
+    } else if (result_is(event, "cat", "step") && result_is(event, "name", "notify")) {
+        take_deaths(reader, event, args);
     } else if (json_object_get(args, "line") != NULL) {
         return take_message(reader, event, args);
     }

@@ -22,8 +22,8 @@ struct traced {
 struct trace_visitor {
     void *context;
     void (*message)(void *context, const struct traced *message);
-    /* A recovery has taken back the lines of these CNs. May be NULL. */
-    void (*rebuilt)(void *context, uint64_t time_ps, uint64_t failed);
+    /* A recovery starts, without these CNs. May be NULL. */
+    void (*deaths)(void *context, uint64_t time_ps, uint64_t failed);
 };
 
 struct trace_extent {

@@ -88,7 +88,8 @@ TEST(a_dead_owner_is_rebuilt)
     const char *line = busiest_line("run");
     assert_in_order(
         out_of(expect(0, "recxl trace run --line %.*s", (int)strcspn(line, "\n"), line)),
-        (const char *[]){"cn0:M\n", "FetchLatestVersResp v1", "cn0  is dead", NULL});
+        (const char *[]){"cn0:M\n", "cn0  is found dead", " -\n", "FetchLatestVersResp v1",
+                         "Cmp-E v1", NULL});
 }
 
 TEST(a_cut_trace_is_read_and_a_damaged_one_refused)
