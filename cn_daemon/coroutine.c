@@ -29,6 +29,7 @@
 enum {
     STACK_BYTES = 256 << 10,
     GUARD_BYTES = 64 << 10,
+    MAX_SPARE_STACKS = 64,
 };
 
 struct context {
@@ -52,6 +53,10 @@ struct coroutine {
     bool returned;
 };
 
+/* Mapping a stack would be a fifth of a short run's cost, so a few are kept for the next. */
+static _Thread_local uint8_t *spare_stacks[MAX_SPARE_STACKS];
+static _Thread_local unsigned spare_count;
+
 static void run(struct coroutine *coroutine);
 
 #ifdef __x86_64__
@@ -74,6 +79,7 @@ __asm__(".pushsection .text\n"
 /* Six registers, then where the first switch returns to, then a return address for `entry`. */
 void *coroutine_prepare_stack(void *top, uintptr_t entry)
 {
+    ((uintptr_t *)top)[-1] = 0;
     ((uintptr_t *)top)[-2] = entry;
     return (uintptr_t *)top - 8;
 }
@@ -130,11 +136,17 @@ static void run(struct coroutine *coroutine)
     swap(coroutine, &coroutine->inside, &coroutine->outside);
 }
 
-struct coroutine *coroutine_create(void (*entry)(void *), void *argument)
+static uint8_t *map_stack(void)
 {
     uint8_t *mapping = mmap(NULL, GUARD_BYTES + STACK_BYTES, PROT_READ | PROT_WRITE,
                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0);
     ASSERT(mapping != MAP_FAILED && mprotect(mapping, GUARD_BYTES, PROT_NONE) == 0);
+    return mapping;
+}
+
+struct coroutine *coroutine_create(void (*entry)(void *), void *argument)
+{
+    uint8_t *mapping = spare_count > 0 ? spare_stacks[--spare_count] : map_stack();
     struct coroutine *coroutine = mem_alloc(1, sizeof *coroutine);
     coroutine->entry = entry;
     coroutine->argument = argument;
@@ -149,7 +161,11 @@ void coroutine_destroy(struct coroutine *coroutine)
 {
     if (coroutine != NULL) {
         ASAN_UNPOISON_MEMORY_REGION(coroutine->inside.stack, STACK_BYTES);
-        munmap(coroutine->mapping, GUARD_BYTES + STACK_BYTES);
+        if (spare_count < MAX_SPARE_STACKS) {
+            spare_stacks[spare_count++] = coroutine->mapping;
+        } else {
+            munmap(coroutine->mapping, GUARD_BYTES + STACK_BYTES);
+        }
         free(coroutine);
     }
 }

@@ -5,7 +5,8 @@
 
 #include "instrument/rewriter/rewrite.h"
 
-/* Old programs are written for gcc 12, which only warns of these. A user's own flags come after. */
+/* Old programs are written for gcc 12, which only warns of these, as of a missing return. A user's
+ * own flags come after. */
 #define LENIENCY                                                                                  \
     "-Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion " \
     "-Wno-error=incompatible-function-pointer-types -Wno-error=return-mismatch -Wno-register "    \
@@ -23,7 +24,8 @@ char *with_suffix(const char *path, const char *suffix, bool here)
 static struct words front_end(const struct workshop *workshop, const struct request *request)
 {
     struct words command = clang_command(request->is_cxx);
-    words_add_split(&command, "-Qunused-arguments -D__RECXL__=1 " LENIENCY " -isystem");
+    words_add_split(&command,
+                    "-Qunused-arguments -D__RECXL__=1 -fno-strict-return " LENIENCY " -isystem");
     words_printf(&command, "%s/include", workshop->parts);
     return command;
 }

@@ -170,6 +170,7 @@ void context_enter(struct cpu *cpu)
     struct thread *thread = cpu->task->thread;
     now.thread = thread;
     now.cpu = cpu;
+    now.polled = NULL;
     now.worker = cpu->worker;
     now.own_start = now.is_timed ? slot_of(handle_id(thread->handle)) : 0;
     now.own_bytes = now.is_timed ? SLOT_BYTES : UINTPTR_MAX;

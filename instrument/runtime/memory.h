@@ -22,6 +22,7 @@ static inline void memory_spend(void)
     uint64_t stores = recxl_private_stores;
     now.budget_granted = recxl_budget;
     recxl_private_stores = 0;
+    now.polled = NULL;
     if (UNLIKELY(now.worker == NULL)) {
         now.setup_ps += instructions * now.slot_ps;
     } else {

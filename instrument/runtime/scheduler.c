@@ -225,6 +225,7 @@ static void make_way(bool willingly)
 
 void recxl_tick(void)
 {
+    spin_catch_up();
     make_way(false);
 }
 

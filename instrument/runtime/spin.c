@@ -14,10 +14,12 @@
 enum {
     SHORTEST_PERIOD = 16,
     LONGEST_PERIOD = 8192,
-    MAX_PROBE_STEPS = 200,
-    HASHED_BYTES_PER_HOOK = 8, /* a large stack is hashed less often */
+    MAX_PROBE_STEPS = 100,
+    HASHED_BYTES_PER_HOOK = 4, /* a large stack is hashed less often */
     POLLS_BEFORE_PROBE = 32,
-    POLLS_BEFORE_NAP = 100000, /* a loop that gives up sooner keeps its exact timing */
+    POLLS_BEFORE_RUNNING_AHEAD = 48,
+    POLLS_BEFORE_NAP = 100000,
+    MOST_INSTRUCTIONS_PER_POLL = 64,
 };
 
 int64_t recxl_spin_countdown;
@@ -57,9 +59,8 @@ PROBED(recxl_sys_yield, services_yield);
 void spin_end_probe(struct spin *spin)
 {
     spin->is_probing = false;
-    spin->period = (int64_t)min_u64(2 * (uint64_t)spin->period + SHORTEST_PERIOD,
-                                    max_u64(LONGEST_PERIOD, (uint64_t)spin->period));
-    recxl_spin_countdown = spin->period;
+    spin->period = (int64_t)min_u64(2 * (uint64_t)spin->period + SHORTEST_PERIOD, LONGEST_PERIOD);
+    recxl_spin_countdown = spin->period + (int64_t)(spin->hashed_bytes / HASHED_BYTES_PER_HOOK);
 }
 
 void spin_record_load(struct spin *spin, uintptr_t address, const void *bytes, size_t size)
@@ -89,8 +90,7 @@ static uint64_t hash_state(struct spin *spin, const uint64_t *saved)
     uintptr_t slot = slot_of(handle_id(thread->handle));
     size_t bytes = slot + SLOT_THREAD_POINTER - (uintptr_t)saved;
     size_t escaped = thread_is_main(thread) ? 0 : slot + SLOT_ESCAPE_TOP - recxl_escape_top;
-    spin->period =
-        (int64_t)max_u64((uint64_t)spin->period, (bytes + escaped) / HASHED_BYTES_PER_HOOK);
+    spin->hashed_bytes += bytes + escaped;
     return XXH3_64bits_withSeed(saved, bytes, XXH3_64bits(pointer_to(recxl_escape_top), escaped));
 }
 
@@ -118,9 +118,12 @@ void spin_probe(const uint64_t *saved)
     struct spin *spin = &now.thread->spin;
     if (!now.is_timed) {
         recxl_spin_countdown = LONGEST_PERIOD;
+    } else if (now.polled != NULL) {
+        recxl_spin_countdown = LONGEST_PERIOD; /* a probe has found that this loop counts */
     } else if (!spin->is_probing) {
         spin->is_probing = true;
         spin->steps = 0;
+        spin->hashed_bytes = 0;
         spin->watch_count = 0;
         set_anchor(spin, saved);
     } else if (++spin->steps > MAX_PROBE_STEPS) {
@@ -136,6 +139,8 @@ void spin_probe(const uint64_t *saved)
             spin->hash = hash;
         } else if (hash == spin->hash) {
             sleep_through_loop(spin);
+        } else if (spin->watch_count <= 1) {
+            spin_end_probe(spin); /* it has been round, so it counts */
         }
     }
 }
@@ -145,43 +150,71 @@ void spin_note_delay(uint64_t span_ps)
     now.thread->spin.last_poll_ps += span_ps;
 }
 
-static void nap(struct spin *spin, const struct watch *watch)
+static void nap(struct spin *spin)
 {
     const struct host *host = now.cpu->host;
     uint64_t now_ps = recxl_now_ps(now.worker);
     uint64_t spun_ps = now_ps - spin->first_poll_ps;
     if (host->ever_failed != 0 &&
-        now_ps - max_u64(spin->first_poll_ps, host->recovered_ps) > SPIN_AFTER_DEATH_PS) {
+        now_ps > max_u64(spin->first_poll_ps, host->recovered_ps) + SPIN_AFTER_DEATH_PS) {
         fault_abandon("thread %" PRIu32 " has spun on 0x%" PRIxPTR " for 10 s since %s died",
-                      handle_id(now.thread->handle), watch->address,
+                      handle_id(now.thread->handle), spin->polled.address,
                       node_name(lowest_bit(host->ever_failed)).text);
     }
-    scheduler_sleep(watch, 1, now_ps + min_u64(spun_ps / 8, LONGEST_NAP_PS), "a polled value");
+    scheduler_sleep(&spin->polled, 1, now_ps + min_u64(spun_ps / 8, LONGEST_NAP_PS),
+                    "a polled value");
 }
 
 /* The nap comes after the load, so the program acts on the value that it did load. */
-const void *spin_poll(const void *from, size_t size)
+__attribute__((noinline)) static const void *poll_model(const void *from, size_t size)
 {
     struct spin *spin = &now.thread->spin;
-    struct watch watch = {(uintptr_t)from, size, {0}};
-    bool repeats = spin->last_load == watch.address;
+    uintptr_t address = (uintptr_t)from;
+    bool repeats = spin->last_load == address;
     const void *loaded = memory_load(from, size);
-    if (loaded == from || spin->last_load != watch.address) {
+    if (loaded == from || spin->last_load != address || address % LINE_BYTES + size > LINE_BYTES) {
         return loaded;
     }
-    uint64_t value = 0;
     uint64_t now_ps = recxl_now_ps(now.worker);
-    memcpy(&value, loaded, size);
-    memcpy(watch.bytes, loaded, size);
-    if (!repeats || value != spin->polled_value || now_ps > spin->last_poll_ps + POLL_GAP_PS) {
+    if (!repeats || now_ps > spin->last_poll_ps + POLL_GAP_PS || spin->polled.address != address ||
+        spin->polled.size != size || memcmp(spin->polled.bytes, loaded, size) != 0) {
         spin->polls = 0;
-        spin->polled_value = value;
+        spin->polled = (struct watch){address, size, {0}};
+        memcpy(spin->polled.bytes, loaded, size);
         spin->first_poll_ps = now_ps;
     } else if (++spin->polls == POLLS_BEFORE_PROBE && !spin->is_probing) {
         recxl_spin_countdown = 0;
-    } else if (spin->polls >= POLLS_BEFORE_NAP && watch.address % LINE_BYTES + size <= LINE_BYTES) {
-        nap(spin, &watch);
+    } else if (spin->polls >= POLLS_BEFORE_NAP) {
+        nap(spin);
+    } else if (spin->polls >= POLLS_BEFORE_RUNNING_AHEAD && !spin->is_probing) {
+        now.polled = from;
+        now.polls_ahead = 0;
     }
     spin->last_poll_ps = recxl_now_ps(now.worker);
     return loaded;
+}
+
+const void *spin_poll(const void *from, size_t size)
+{
+    if (from != now.polled || size != now.thread->spin.polled.size) {
+        return poll_model(from, size);
+    }
+    now.polls_ahead++;
+    recxl_budget--;
+    return now.thread->scratch;
+}
+
+void spin_catch_up(void)
+{
+    struct spin *spin = &now.thread->spin;
+    uint64_t instructions = (uint64_t)(now.budget_granted - recxl_budget);
+    if (now.polled == NULL || instructions > now.polls_ahead * MOST_INSTRUCTIONS_PER_POLL) {
+        return;
+    }
+    now.budget_granted = recxl_budget;
+    recxl_private_stores = 0;
+    spin->polls += now.polls_ahead;
+    scheduler_sleep(&spin->polled, 1, recxl_now_ps(now.worker) + instructions * now.slot_ps,
+                    "a polled value");
+    spin->last_poll_ps = recxl_now_ps(now.worker);
 }

@@ -5,9 +5,10 @@
  * thread-local data come back to what they were, and it has changed nothing shared meanwhile, then
  * it would repeat that for as long as the values that it loaded stay. So it sleeps until one
  * changes.
- * 2. A loop that counts its rounds never repeats itself. If it does nothing but poll one value for
- * long, it naps between polls, for an eighth of the time that it has spun, or until the value
- * changes.
+ * 2. A loop that counts its rounds never repeats itself. If it does nothing but poll one value, it
+ *    runs ahead on that value until its next tick, and then sleeps through the time that it has
+ *    used, or until the value changes. So a loop that gives up takes as long as it should.
+ * 3. If it goes on for very long, it also naps, for an eighth of the time that it has spun.
  */
 #pragma once
 
@@ -38,13 +39,14 @@ struct spin {
     int anchor_locks;
     uint64_t anchor_words[SAVED_WORDS];
     bool has_hash;
+    uint64_t hashed_bytes;
     uint64_t hash;
     unsigned watch_count;
     struct watch watches[MAX_WATCHES];
 
     /* The polls in a row. */
     uint64_t polls;
-    uint64_t polled_value;
+    struct watch polled;
     uint64_t first_poll_ps;
     uint64_t last_poll_ps;
 };
@@ -54,6 +56,8 @@ extern int64_t recxl_spin_countdown;
 
 void spin_record_load(struct spin *spin, uintptr_t address, const void *bytes, size_t size);
 void spin_end_probe(struct spin *spin);
+/* From recxl_tick. */
+void spin_catch_up(void);
 /* Time that passes in a pause or a yield is no work between two polls. */
 void spin_note_delay(uint64_t span_ps);
 

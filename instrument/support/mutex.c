@@ -27,6 +27,11 @@ _Static_assert(sizeof(struct mutex) <= sizeof(pthread_mutex_t) &&
                    offsetof(struct mutex, kind) == offsetof(pthread_mutex_t, __data.__kind),
                "it lives in a pthread_mutex_t");
 
+int get_type(NOT_KEPT const pthread_mutexattr_t *attributes,
+             NOT_KEPT int *type) __asm__("pthread_mutexattr_gettype");
+int get_robustness(NOT_KEPT const pthread_mutexattr_t *attributes,
+                   NOT_KEPT int *robustness) __asm__("pthread_mutexattr_getrobust");
+
 static __thread struct mutex *robust_held;
 
 int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
@@ -35,8 +40,8 @@ int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attrib
     int robustness = PTHREAD_MUTEX_STALLED;
     if (attributes != NULL) {
         pthread_mutexattr_t copy = *attributes;
-        pthread_mutexattr_gettype(&copy, &type);
-        pthread_mutexattr_getrobust(&copy, &robustness);
+        get_type(&copy, &type);
+        get_robustness(&copy, &robustness);
     }
     *(struct mutex *)mutex =
         (struct mutex){.kind = (uint32_t)type | (robustness == PTHREAD_MUTEX_ROBUST ? ROBUST : 0)};

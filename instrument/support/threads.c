@@ -10,6 +10,8 @@ enum {
     ENDED = 1
 };
 
+int get_detach_state(NOT_KEPT const pthread_attr_t *attributes,
+                     NOT_KEPT int *state) __asm__("pthread_attr_getdetachstate");
 void __pthread_register_cancel(__pthread_unwind_buf_t *buffer);
 void __pthread_unregister_cancel(__pthread_unwind_buf_t *buffer);
 _Noreturn void __pthread_unwind_next(__pthread_unwind_buf_t *buffer);
@@ -61,7 +63,9 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*
     record->argument = argument;
     if (attributes != NULL) {
         pthread_attr_t copy = *attributes;
-        pthread_attr_getdetachstate(&copy, (int *)&record->is_detached);
+        int state = PTHREAD_CREATE_JOINABLE;
+        get_detach_state(&copy, &state);
+        record->is_detached = state == PTHREAD_CREATE_DETACHED;
     }
     do {
         record->older = LOAD(newest);
