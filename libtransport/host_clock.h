@@ -14,8 +14,7 @@ uint64_t host_now_ns(void);
 /* Rounds up, so that a timer never fires early. */
 struct timeval host_timeval(uint64_t span_ns);
 
-/* Read `anchor_ps` at the real time `anchor_ns`, and runs `dilation` times slower than real time.
- */
+/* Reads `anchor_ps` at the real time `anchor_ns`, and runs `dilation` times slower than that. */
 struct model_clock {
     double dilation;
     uint64_t anchor_ns;

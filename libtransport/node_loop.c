@@ -14,8 +14,7 @@
 enum {
     /* On the wall clock, steps that follow one another at once share a frame. */
     MAX_STEPS_PER_FRAME = 16,
-    /* With fewer nodes than this, waiting its turn behind other programs costs more than it saves.
-     */
+    /* In a smaller cluster, waiting behind other programs costs more than it saves. */
     MIN_NODES_TO_TAKE_TURNS = 16,
 };
 
