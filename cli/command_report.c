@@ -26,12 +26,10 @@ int command_report(int argc, char **argv)
 {
     struct arguments arguments;
     struct error error;
-    if (!arguments_parse(&arguments, argc, argv, NULL, "the folder of a run or a sweep", &error)) {
-        return command_refuse(&error);
-    }
-    if (arguments.help) {
-        fputs(HELP, stdout);
-        return command_finish_output(EXIT_OK);
+    bool is_parsed =
+        arguments_parse(&arguments, argc, argv, NULL, "the folder of a run or a sweep", &error);
+    if (!is_parsed || arguments.help) {
+        return command_decline(is_parsed ? NULL : &error, HELP);
     }
     const char *python = getenv("RECXL_PYTHON");
     python = python != NULL ? python : PYTHON;

@@ -129,12 +129,9 @@ int command_sweep(int argc, char **argv)
                                  {0}};
     struct arguments arguments;
     struct error error;
-    if (!arguments_parse(&arguments, argc, argv, flags, "a sweep file", &error)) {
-        return command_refuse(&error);
-    }
-    if (arguments.help) {
-        fputs(HELP, stdout);
-        return command_finish_output(EXIT_OK);
+    bool is_parsed = arguments_parse(&arguments, argc, argv, flags, "a sweep file", &error);
+    if (!is_parsed || arguments.help) {
+        return command_decline(is_parsed ? NULL : &error, HELP);
     }
     uint64_t jobs = 1;
     struct sweep sweep = {0};

@@ -52,11 +52,13 @@ int command_trace(int argc, char **argv)
     const char *line = NULL;
     const struct flag flags[] = {{.name = "line", .value = &line}, {0}};
     struct arguments arguments;
-    struct trace_extent extent = {.is_closed = true};
+    struct trace_extent extent;
     struct error error;
-    if (!arguments_parse(&arguments, argc, argv, flags, "a run's folder", &error) ||
-        !(arguments.help ? fputs(HELP, stdout) >= 0
-                         : show(arguments.operand, line, &extent, &error))) {
+    bool is_parsed = arguments_parse(&arguments, argc, argv, flags, "a run's folder", &error);
+    if (!is_parsed || arguments.help) {
+        return command_decline(is_parsed ? NULL : &error, HELP);
+    }
+    if (!show(arguments.operand, line, &extent, &error)) {
         return command_refuse(&error);
     }
     int status = command_finish_output(EXIT_OK);

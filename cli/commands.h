@@ -15,5 +15,7 @@ int command_trace(int argc, char **argv);
 
 /* Prints the error, and returns EXIT_BAD_INPUT. */
 int command_refuse(const struct error *error);
+/* For a command whose arguments are bad, or with NULL for `error`, ask for its help. */
+int command_decline(const struct error *error, const char *help);
 /* Returns `status`, unless what the command printed on standard output could not be written. */
 int command_finish_output(int status);

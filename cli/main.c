@@ -39,6 +39,15 @@ int command_finish_output(int status)
     return command_refuse(&error);
 }
 
+int command_decline(const struct error *error, const char *help)
+{
+    if (error != NULL) {
+        return command_refuse(error);
+    }
+    fputs(help, stdout);
+    return command_finish_output(EXIT_OK);
+}
+
 static void print_usage(FILE *to)
 {
     fputs("usage: recxl COMMAND [OPTION]...\n"

@@ -149,20 +149,23 @@ def crash(lab: Lab) -> Finding:
           by_case(cases, [each["owned_lines"] for each in found], "{:,}"))])
 
 
-def against_wb(sweep: Sweep, axis: str, default: str) -> dict[str, list[float]]:
-    return with_means({f"{protocol} {value}": ratios(sweep.times(protocol, value),
-                                                     sweep.times("wb", default))
-                       for protocol in ["wb", "proactive"] for value in sweep.values(axis)})
+def against_wb(sweep: Sweep, name: str, default: str) -> tuple[list[Chart | Table], list[float]]:
+    """Also gives, for each protocol, the mean time at the far end over that at `default`."""
+    values = sweep.values(sweep.axes[1])
+    series = with_means({f"{protocol} {value}": ratios(sweep.times(protocol, value),
+                                                       sweep.times("wb", default))
+                         for protocol in ["wb", "proactive"] for value in values})
+    farthest = values[-1] if values[0] == default else values[0]
+    return (bars_and_table(name, [*sweep.cases, MEAN], series, f"time over wb with {default}"),
+            [ratio(series[f"{each} {farthest}"][-1], series[f"{each} {default}"][-1])
+             for each in ["wb", "proactive"]])
 
 
 def bandwidth(lab: Lab) -> Finding:
-    sweep = lab.sweeps["bandwidth"]
-    series = against_wb(sweep, "fabric.bandwidth", "160GB/s")
-    blocks = bars_and_table("bandwidth", [*sweep.cases, MEAN], series, "time over wb at 160 GB/s")
+    blocks, (wb, proactive) = against_wb(lab.sweeps["bandwidth"], "bandwidth", "160GB/s")
     return Finding(Section("Link bandwidth", blocks), [
-        (f"20 GB/s against 160, {each}", paper,
-         show(ratio(series[f"{each} 20GB/s"][-1], series[f"{each} 160GB/s"][-1]) - 1, "{:+.1%}"))
-        for each, paper in [("wb", "not hurt on average"), ("proactive", "hurt on average")]])
+        ("20 GB/s against 160, wb", "not hurt on average", show(wb - 1, "{:+.1%}")),
+        ("20 GB/s against 160, proactive", "hurt on average", show(proactive - 1, "{:+.1%}"))])
 
 
 def replicas(lab: Lab) -> Finding:
@@ -175,13 +178,10 @@ def replicas(lab: Lab) -> Finding:
 
 
 def cns(lab: Lab) -> Finding:
-    sweep = lab.sweeps["cns"]
-    series = against_wb(sweep, "cns", "16")
-    blocks = bars_and_table("cns", [*sweep.cases, MEAN], series, "time over wb with 16 CNs")
+    blocks, speedups = against_wb(lab.sweeps["cns"], "cns", "16")
     return Finding(Section("Number of CNs", blocks), [
-        (f"Speed-up from 4 to 16 CNs, {each}", paper,
-         show(ratio(series[f"{each} 4"][-1], series[f"{each} 16"][-1]), "{:.2f}×"))
-        for each, paper in [("wb", "3.1×"), ("proactive", "3.0×")]])
+        (f"Speed-up from 4 to 16 CNs, {each}", paper, show(speedup, "{:.2f}×"))
+        for each, paper, speedup in zip(["wb", "proactive"], ["3.1×", "3.0×"], speedups)])
 
 
 EXPERIMENTS = [protocols, at_head, coalescing, logs, traffic, crash, bandwidth, replicas, cns]

@@ -52,22 +52,44 @@ char *point_log_path(const struct point *point)
     return mem_printf("%s.log", point->dir);
 }
 
-static void fail_as_logged(struct point *point)
+/* Gives the rest of the log's last line that starts with `prefix`. */
+static bool find_in_log(const struct point *point, const char *prefix, struct error *found)
 {
     char *path = point_log_path(point);
     struct buffer log = {0};
-    struct error error;
-    const char *refusal =
-        text_file_read(path, &log, &error) ? strstr(buffer_text(&log), "recxl: ") : NULL;
-    if (refusal != NULL) {
-        refusal += strlen("recxl: ");
-        error_set(&error, "%.*s", (int)strcspn(refusal, "\n"), refusal);
-    } else {
-        error_set(&error, "the run ended without a result; see %s", path);
+    bool is_found = false;
+    text_file_read(path, &log, found);
+    for (char *rest = (char *)buffer_text(&log); rest != NULL;) {
+        const char *line = strsep(&rest, "\n");
+        if (strncmp(line, prefix, strlen(prefix)) == 0) {
+            is_found = !error_set(found, "%s", line + strlen(prefix));
+        }
     }
-    fail(point, error.text);
     buffer_free(&log);
     free(path);
+    return is_found;
+}
+
+static void fail_as_logged(struct point *point)
+{
+    struct error why;
+    if (!find_in_log(point, "recxl: ", &why)) {
+        error_set(&why, "the run ended without a result; see %s.log", point->dir);
+    }
+    fail(point, why.text);
+}
+
+/* Such as a misspelt property, or a kill that came too late: either makes an axis do nothing. */
+static void add_warning(const struct point *point, struct buffer *text)
+{
+    struct error logged;
+    const char *warning =
+        find_in_log(point, "recxl: warning: ", &logged)
+            ? logged.text
+            : json_string_value(json_array_get(json_object_get(point->result, "warnings"), 0));
+    if (warning != NULL) {
+        buffer_printf(text, "; warning: %s", warning);
+    }
 }
 
 static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place)
@@ -142,4 +164,5 @@ void point_format_outcome(const struct sweep_plan *plan, const struct point *poi
     if (!point_passed(point)) {
         buffer_printf(text, ", exit status %d", verdict_run_status(point->result));
     }
+    add_warning(point, text);
 }

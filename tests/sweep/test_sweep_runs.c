@@ -62,6 +62,14 @@ TEST(it_goes_on_past_points_that_fail)
     assert_contains(file_text("out/sweep.csv"), "\"data-loss\"");
 }
 
+TEST(an_axis_that_does_nothing_is_warned_of)
+{
+    file_write("s", HEAD "[axes]\np.acounts = 8\n" SHORT);
+    assert_contains(strstr(err_of(expect(0, SWEEP)), "; warning: "), "acounts");
+    file_write("s", HEAD "[axes]\nkill = cn1@1s\n" SHORT);
+    assert_contains(strstr(err_of(expect(0, SWEEP)), "; warning: "), "cn1@1s");
+}
+
 TEST(a_point_past_the_timeout_fails)
 {
     file_write("s", HEAD "timeout = 100ms\n" ENDLESS);
@@ -120,6 +128,7 @@ int main(void)
         PROCESS_TEST(it_resumes_and_runs_only_what_is_new),
         PROCESS_TEST(listed_commands_can_be_run_elsewhere_and_collected),
         PROCESS_TEST(it_goes_on_past_points_that_fail),
+        PROCESS_TEST(an_axis_that_does_nothing_is_warned_of),
         PROCESS_TEST(a_point_past_the_timeout_fails),
         PROCESS_TEST(an_interruption_keeps_what_is_done_and_leaves_no_process),
         PROCESS_TEST(no_cell_is_a_formula),

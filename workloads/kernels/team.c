@@ -27,11 +27,11 @@ struct flag {
 };
 
 static struct {
+    struct flag arrivals[MAX_THREADS];
     int threads;
     void (*work)(struct member);
     long (*check)(struct member);
     struct member members[MAX_THREADS];
-    struct flag arrivals[MAX_THREADS];
     atomic_long wrong;
 } team;
 
