@@ -25,6 +25,7 @@ struct letter {
     uint32_t handle;
     void *argument;
     uint64_t time_ps;
+    uint64_t setup_ps;          /* only cn0 ran the set-up, and every node's clocks include it */
     uint64_t part_bytes[PARTS]; /* they follow; 0 where the CNs share a process */
 };
 
@@ -38,12 +39,14 @@ static void start_thread(struct host *host, const struct letter *letter)
 {
     struct thread *thread = thread_create(letter->handle, letter->argument);
     thread->seen_ps = letter->time_ps;
+    now.setup_ps = letter->setup_ps;
     task_make_ready(host, task_create(host, thread));
 }
 
 void travel_spawn(struct host *host, uint32_t handle, void *argument)
 {
-    struct letter letter = {LETTER_SPAWN, handle, argument, .time_ps = host_now_ps(host->cn)};
+    struct letter letter = {LETTER_SPAWN, handle, argument, .time_ps = host_now_ps(host->cn),
+                            .setup_ps = now.setup_ps};
     if (handle_cn(host, handle) == host->id) {
         start_thread(host, &letter);
     } else {
