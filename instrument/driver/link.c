@@ -32,6 +32,9 @@ static bool merge(struct workshop *workshop, const struct request *request, cons
     if (!request->is_relocatable) {
         words_add(&command, "-Wl,-d,--force-group-allocation,-u,main");
     }
+    if (request->is_verbose) {
+        words_add(&command, "-v"); /* CMake learns the library folders from the linker's line */
+    }
     words_add_all(&command, &request->link_items);
     if (!request->is_relocatable) {
         words_printf(&command, "%s/support.o", workshop->parts);

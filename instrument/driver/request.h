@@ -25,6 +25,7 @@ struct request {
     bool writes_dependencies;
     bool names_dependency_file;
     bool names_dependency_target;
+    bool is_verbose;
     bool is_relocatable; /* -r */
     bool is_support;     /* --recxl-support, which builds the support library */
 
