@@ -7,8 +7,8 @@ BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkgconf libevent-dev libprotobuf
     protobuf-c-compiler zlib1g-dev libinih-dev libjansson-dev libxxhash-dev libsodium-dev
     libcmocka-dev)
 REPORT_PACKAGES=(python3-matplotlib python3-jinja2)
-KERNEL_PACKAGES=(clang-19 llvm-19-dev)
-TEST_PACKAGES=(python3 rumur chromium "${REPORT_PACKAGES[@]}")
+COMPILER_PACKAGES=(clang-19 llvm-19-dev libstdc++-12-dev binutils)
+TEST_PACKAGES=(python3 make rumur chromium "${REPORT_PACKAGES[@]}" "${COMPILER_PACKAGES[@]}")
 FUZZ_PACKAGES=(clang-19 libclang-rt-19-dev llvm-19)
 LINT_PACKAGES=(git clang-format-19 clang-tidy-19 shellcheck flake8 mypy python3-jinja2)
 
@@ -16,14 +16,16 @@ is_installed() {
     [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) =~ (^|$'\n')installed ]]
 }
 
-# need_packages build|test|fuzz|lint|reproduce installs that job's missing Debian packages.
+# need_packages JOB installs that job's missing Debian packages.
 need_packages() {
     local wanted=("${BUILD_PACKAGES[@]}") missing=() as_root=() package
     case $1 in
+    compiler) wanted+=("${COMPILER_PACKAGES[@]}") ;;
+    bench) wanted+=(python3) ;;
     test) wanted+=("${TEST_PACKAGES[@]}") ;;
     fuzz) wanted+=("${FUZZ_PACKAGES[@]}") ;;
     lint) wanted+=("${LINT_PACKAGES[@]}") ;;
-    reproduce) wanted+=("${REPORT_PACKAGES[@]}" "${KERNEL_PACKAGES[@]}") ;;
+    reproduce) wanted+=("${REPORT_PACKAGES[@]}" "${COMPILER_PACKAGES[@]}") ;;
     esac
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian, so nothing is installed. Needed: ${wanted[*]}" >&2

@@ -12,6 +12,6 @@ function(recxl_test name)
 endfunction()
 
 foreach(part support unit config checker workloads protocol safeguards process litmus transport
-             kernels sweep trace report)
+             programs kernels sweep trace report)
     add_subdirectory(${part})
 endforeach()
