@@ -5,15 +5,12 @@ from whatever else the host runs, so each case gives CPU time too, summed over a
 """
 
 import json
-import resource
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-Figures = dict[str, float]
+from runs import Figures, command, run
 
 LARGE_CLUSTER = "--workload random --cns 16 --mns 16 --cores 4"
 DEFAULT_CLUSTER = "--workload random --cns 4 --mns 2 --cores 4"
@@ -21,41 +18,6 @@ US_PER_S = 1e6
 KB_PER_KIB = 1.024
 WINDOW_NS = 100
 PATIENCE_S = 120
-
-
-@dataclass
-class Run:
-    result: dict[str, Any]
-    wall_s: float  # of the whole command; the result has that of the timed part
-    user_s: float
-    system_s: float
-    context_switches: int
-
-    @property
-    def cpu_s(self) -> float:
-        return self.user_s + self.system_s
-
-
-def _command(build: Path, options: str, folder: str) -> list[str]:
-    return [str(build / "bin/recxl"), "run", *options.split(), "--out", folder]
-
-
-def _run(build: Path, options: str) -> Run:
-    with tempfile.TemporaryDirectory(prefix="recxl-bench-") as folder:
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        started_s = time.monotonic()
-        ended = subprocess.run(_command(build, options, folder), capture_output=True, text=True)
-        wall_s = time.monotonic() - started_s
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        if ended.returncode != 0:
-            raise RuntimeError(f"recxl run {options} failed:\n{ended.stderr}")
-        return Run(
-            json.loads(Path(folder, "result.json").read_text()),
-            wall_s,
-            after.ru_utime - before.ru_utime,
-            after.ru_stime - before.ru_stime,
-            after.ru_nvcsw + after.ru_nivcsw - before.ru_nvcsw - before.ru_nivcsw,
-        )
 
 
 def futex_floor(build: Path, rounds: int = 2000) -> Figures:
@@ -77,11 +39,11 @@ def lock_step(
         f" --set run.mns_per_daemon={mns_per_daemon}"
     )
     floor = futex_floor(build)
-    empty = _run(build, f"{options} --ops 1")
-    run = _run(build, f"{options} --ops {ops}")
-    windows = run.result["model_time_ns"] / WINDOW_NS
-    wall_us = run.result["wall_time_s"] * US_PER_S / windows
-    cpu_us = (run.cpu_s - empty.cpu_s) * US_PER_S / windows
+    empty = run(build, f"{options} --ops 1")
+    done = run(build, f"{options} --ops {ops}")
+    windows = done.result["model_time_ns"] / WINDOW_NS
+    wall_us = done.result["wall_time_s"] * US_PER_S / windows
+    cpu_us = (done.cpu_s - empty.cpu_s) * US_PER_S / windows
     return {
         "wall_us": wall_us,
         "floor_wall_us": floor["wall_us"],
@@ -89,9 +51,9 @@ def lock_step(
         "cpu_us": cpu_us,
         "floor_cpu_us": floor["cpu_us"],
         "cpu_ratio": cpu_us / floor["cpu_us"],
-        "system_us": (run.system_s - empty.system_s) * US_PER_S / windows,
-        "context_switches": (run.context_switches - empty.context_switches) / windows,
-        "messages": sum(run.result["messages"].values()) / windows,
+        "system_us": (done.system_s - empty.system_s) * US_PER_S / windows,
+        "context_switches": (done.context_switches - empty.context_switches) / windows,
+        "messages": sum(done.result["messages"].values()) / windows,
     }
 
 
@@ -99,44 +61,44 @@ def free_running(
     build: Path, transport: str = "shm", protocol: str = "proactive", duration_s: float = 2
 ) -> Figures:
     """4 CNs of 4 cores and 2 MNs on the wall clock, with no added delay."""
-    run = _run(
+    done = run(
         build,
         f"{DEFAULT_CLUSTER} --check off --clock wall --set clock.dilation=0"
         f" --protocol {protocol} --transport {transport} --duration {duration_s}s",
     )
-    misses = run.result["counters"]["misses"]
+    misses = done.result["counters"]["misses"]
     return {
-        "misses_per_s": misses / run.result["wall_time_s"],
-        "cpu_us_per_miss": run.cpu_s * US_PER_S / misses,
-        "messages_per_miss": sum(run.result["messages"].values()) / misses,
-        "cores_used": run.cpu_s / run.wall_s,
+        "misses_per_s": misses / done.result["wall_time_s"],
+        "cpu_us_per_miss": done.cpu_s * US_PER_S / misses,
+        "messages_per_miss": sum(done.result["messages"].values()) / misses,
+        "cores_used": done.cpu_s / done.wall_s,
     }
 
 
 def round_trip(build: Path, dilation: float | None = None, duration_s: float = 2) -> Figures:
     """How well the default cluster keeps the wall clock, at the default dilation or another."""
     setting = "" if dilation is None else f"--set clock.dilation={dilation}"
-    run = _run(build, f"{DEFAULT_CLUSTER} --clock wall --duration {duration_s}s {setting}")
-    trip = run.result["round_trip"]
+    done = run(build, f"{DEFAULT_CLUSTER} --clock wall --duration {duration_s}s {setting}")
+    trip = done.result["round_trip"]
     return {
-        "dilation": run.result["config"]["clock.dilation"],
+        "dilation": done.result["config"]["clock.dilation"],
         "measured_ns": trip["measured_ns"],
         "ratio": trip["measured_ns"] / trip["configured_ns"],
-        "cores_used": run.cpu_s / run.wall_s,
+        "cores_used": done.cpu_s / done.wall_s,
     }
 
 
 def checker_cost(build: Path, ops: int = 5000) -> Figures:
     """The default cluster with journals and the final check, over the same without them."""
-    off = _run(build, f"{DEFAULT_CLUSTER} --ops {ops} --check off")
-    on = _run(build, f"{DEFAULT_CLUSTER} --ops {ops} --check on")
+    off = run(build, f"{DEFAULT_CLUSTER} --ops {ops} --check off")
+    on = run(build, f"{DEFAULT_CLUSTER} --ops {ops} --check on")
     return {"wall_ratio": on.wall_s / off.wall_s, "cpu_ratio": on.cpu_s / off.cpu_s}
 
 
 def start_and_stop(build: Path) -> Figures:
     """A whole `recxl run` of 33 daemons, with one operation for each worker."""
-    run = _run(build, f"{LARGE_CLUSTER} --check off --ops 1")
-    return {"wall_s": run.wall_s, "cpu_s": run.cpu_s}
+    done = run(build, f"{LARGE_CLUSTER} --check off --ops 1")
+    return {"wall_s": done.wall_s, "cpu_s": done.cpu_s}
 
 
 def _is_running(build: Path, folder: str) -> bool:
@@ -156,7 +118,7 @@ def idle_memory(build: Path) -> Figures:
     options = f"{LARGE_CLUSTER} --clock wall --set clock.dilation=1e9"
     with tempfile.TemporaryDirectory(prefix="recxl-bench-") as folder:
         with subprocess.Popen(
-            _command(build, options, folder), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            command(build, options, folder), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         ) as launcher:
             try:
                 deadline_s = time.monotonic() + PATIENCE_S
