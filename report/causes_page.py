@@ -38,6 +38,7 @@ def store_rate(lab: Lab) -> Section:
     groups |= {f"random, writes={share}": [stores.at("random", footprint, share, each)
                                            for each in PROTOCOLS]
                for share in stores.values("p.writes")}
+    groups["ledger"] = [lab.sweeps["locks"].at("ledger", each) for each in PROTOCOLS]
     rows = [[name, show(per_core_us(points[0], "commits")),
              show(per_core_us(points[0], "stall_load_ns") / 1000, "{:.0%}"),
              *(show(ratio(point.time_ns, points[0].time_ns)) for point in points[1:])]
@@ -45,7 +46,9 @@ def store_rate(lab: Lab) -> Section:
     return Section("Cause: how often a core commits", [
         "Write-through and baseline commit one store at a time, so they cost most where stores "
         "come fastest. Here a load that misses blocks its core, and the store buffer drains "
-        "meanwhile. The random workload turns that dial: it has fewer loads as writes rise.",
+        "meanwhile. The random workload turns that dial: it has fewer loads as writes rise. "
+        "Proactive hides a store's round trip unless a fence or an atomic waits for it, as the "
+        "ledger's locks do.",
         Table(["", "commits per core and µs, wb", "stalled on loads, wb", *PROTOCOLS[1:]], rows)])
 
 

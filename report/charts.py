@@ -69,7 +69,8 @@ def new_axes(height_inches: float) -> Any:
 
 def add_legend(axes: Any, count: int) -> None:
     if count > 1:
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=min(count, 5), borderaxespad=0.3)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.3,
+                    ncol=count if count <= 5 else min(math.ceil(count / 2), 4))
 
 
 def short(value: float) -> str:

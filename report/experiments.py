@@ -108,10 +108,12 @@ def run_others(lab: Lab) -> None:
                          "kill": ", ".join(f"cn1@{ops * each}ns" for each in [10, 30, 90])}, random)
     lab.run("stores", {"p.footprint": "16MiB", "p.writes": "0.5, 0.8, 0.9, 0.95",
                        "protocol": ", ".join(PROTOCOLS)}, random)
+    ledger = f"options = --workload ledger --ops {ops // 10}"
+    lab.run("locks", {"protocol": ", ".join(PROTOCOLS)}, {"ledger": ledger})
     lab.run("large-sram", {"log.sram_size": "1MiB"})
     short = f"options = --set log.dump_period={lab.period_ns('ycsb')}ns"
     lab.run("log-contents", {"log.gzip_level": "9"}, {
-        "ledger": f"options = --workload ledger --ops {ops // 10}\n{short}",
+        "ledger": f"{ledger}\n{short}",
         "ycsb, one field": f"{lab.workloads['ycsb']} -p writeallfields=false\n{short}"})
     lab.run("no-prefetch", {"core.prefetch": "off", "protocol": "baseline, parallel"})
     lab.run("no-coalescing", {"core.coalescing": "off", "protocol": "wb, wt, baseline, proactive"})

@@ -94,6 +94,23 @@ class Report(unittest.TestCase):
             text=True, capture_output=True, check=True).stdout
         self.assertEqual(re.search("<title>(.*?)<", shown)[1], "8 drawn, 1 script")
 
+    def test_reproduce_sets_a_users_programs_beside_the_paper(self):
+        sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "report"))
+        import reproduce
+        (self.scratch / "p").write_text(
+            "format = 1\n[axes]\nprotocol = wt, wb, baseline, parallel, proactive\n"
+            "[case a]\noptions = --workload ledger --ops 2\n"
+            "[case b]\noptions = --workload random --ops 20\n")
+        self.recxl(0, "sweep p --out programs")
+        points = json.loads((self.scratch / "programs/sweep.json").read_text())["points"]
+        times = [point["time_ns"] for point in points]
+        mean = (times[0] / times[1] * times[5] / times[6]) ** 0.5
+        programs = reproduce.load_programs(self.scratch / "programs")
+        self.assertEqual(reproduce.paper_page.slowdowns(programs, "name", "Mine").rows[0],
+                         ("Mine: wt over wb", "7.60×", f"{mean:.2f}×"))
+        with self.assertRaisesRegex(reproduce.BadInput, "must have one axis"):
+            reproduce.load_programs(self.scratch / "sweep")
+
     def test_a_folder_without_a_result_is_refused(self):
         self.assertIn("holds no result.json", self.recxl(2, "report moved"))
         (self.scratch / "result.json").write_text('{"format": 1}')
