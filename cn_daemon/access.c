@@ -261,8 +261,9 @@ void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to
     issue(worker, size);
     await_commits(worker);
     worker->buffer.atomic = ATOMIC_TAKING;
-    const struct copy *copy =
-        store_buffer_push(worker, copy_of(&cn->copies, line_of(address)))->copy;
+    struct copy *copy = copy_of(&cn->copies, line_of(address));
+    ASSERT(copy != NULL);
+    store_buffer_push(worker, copy);
     core_block(worker, WAITS_FOR_FENCE);
     memcpy(to, copy->data + offset, size);
     if (cn->journals_loads) {

@@ -1,6 +1,6 @@
 #include "libnode/view.h"
 
-_Static_assert((int)MAX_CNS <= (int)LINE_BYTES, "the generations travel as a message's data");
+_Static_assert((size_t)MAX_CNS <= (size_t)LINE_BYTES, "the generations travel as a message's data");
 
 void view_write(const struct view *view, struct msg *msg)
 {

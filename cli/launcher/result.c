@@ -123,7 +123,7 @@ static json_t *as_string(const char *text)
     if (string == NULL) {
         char *ascii = mem_strdup(text);
         for (char *c = ascii; *c != '\0'; c++) {
-            *c = (unsigned char)*c < 0x80 ? *c : '?';
+            *c = (char)((unsigned char)*c < 0x80 ? *c : '?');
         }
         string = json_string(ascii);
         free(ascii);

@@ -53,7 +53,8 @@ static bool list_symbols(struct workshop *workshop, const char *which, const cha
 {
     struct words command = {0};
     struct buffer said = {0};
-    words_add_split(&command, "nm --portability --extern-only --quiet");
+    /* Without --target, nm offers each member of an archive to every plug-in, which takes 1 s. */
+    words_add_split(&command, "nm --target=elf64-x86-64 --portability --extern-only --quiet");
     words_add(&command, which);
     words_add(&command, file);
     bool ok = tool_run_quietly(workshop, &command, &said) ||

@@ -39,19 +39,22 @@ static const struct {
 
 static bool read_word(FILE *file, struct buffer *word)
 {
-    int c = 0;
+    bool found = false;
+    bool is_escaped = false;
+    int quote = 0;
     word->size = 0;
-    while (isspace(c = getc(file))) {
-    }
-    bool found = c != EOF;
-    for (int quote = 0; c != EOF && (quote != 0 || !isspace(c)); c = getc(file)) {
-        if (quote == 0 ? c == '"' || c == '\'' : c == quote) {
-            quote = quote == 0 ? c : 0;
-        } else if (c != '\\' || (c = getc(file)) != EOF) {
-            *buffer_extend(word, 1) = (uint8_t)c;
-        } else {
+    for (int c; !feof(file) && !ferror(file) && (c = getc(file)) != EOF;) {
+        bool separates = !is_escaped && quote == 0 && isspace(c);
+        if (separates && found) {
             break;
         }
+        found = !separates;
+        if (!is_escaped && (quote == 0 ? c == '"' || c == '\'' : c == quote)) {
+            quote = quote == 0 ? c : 0;
+        } else if (!separates && (is_escaped || c != '\\')) {
+            *buffer_extend(word, 1) = (uint8_t)c;
+        }
+        is_escaped = !is_escaped && c == '\\';
     }
     return found;
 }
@@ -153,8 +156,9 @@ static bool take_word(struct request *request, size_t *index, const char **langu
 {
     const char *word = request->all.items[(*index)++];
     bool is_flag = word[0] == '-' && word[1] != '\0';
-    const char *value = NULL;
-    if (word_matches(word, TAKES_A_VALUE) && (value = request->all.items[(*index)++]) == NULL) {
+    bool takes_value = word_matches(word, TAKES_A_VALUE);
+    const char *value = takes_value ? request->all.items[(*index)++] : NULL;
+    if (takes_value && value == NULL) {
         return error_set(error, "%s needs a value", word);
     }
     for (size_t i = 0; i < COUNT_OF(REFUSED); i++) {

@@ -122,7 +122,10 @@ void recxl_sys_enter_home(void)
 void recxl_sys_leave_home(void)
 {
     memory_sync();
-    if (now.thread->home_depth == 0 || --now.thread->home_depth > 0) {
+    if (now.thread->home_depth == 0) {
+        return;
+    }
+    if (--now.thread->home_depth > 0) {
         return;
     }
     home_end_if_orphaned();

@@ -33,7 +33,7 @@ struct task *task_create(struct host *host, struct thread *thread)
 void task_destroy(struct host *host, struct task *task)
 {
     struct task **place = &host->tasks;
-    while (*place != task) {
+    while (*place != NULL && *place != task) {
         place = &(*place)->next_of_host;
     }
     *place = task->next_of_host;

@@ -116,10 +116,8 @@ static void sleep_through_loop(struct spin *spin)
 void spin_probe(const uint64_t *saved)
 {
     struct spin *spin = &now.thread->spin;
-    if (!now.is_timed) {
-        recxl_spin_countdown = LONGEST_PERIOD;
-    } else if (now.polled != NULL) {
-        recxl_spin_countdown = LONGEST_PERIOD; /* a probe has found that this loop counts */
+    if (!now.is_timed || now.polled != NULL) {
+        recxl_spin_countdown = LONGEST_PERIOD; /* the set-up, or a loop that is known to count */
     } else if (!spin->is_probing) {
         spin->is_probing = true;
         spin->steps = 0;

@@ -136,7 +136,7 @@ struct tm *gmtime(const time_t *time)
 
 char *asctime(const struct tm *time)
 {
-    return asctime_r(time, date);
+    return asctime_r(time, date); /* NOLINT(bugprone-unsafe-functions) */
 }
 
 char *ctime(const time_t *time)

@@ -62,6 +62,7 @@ char *getcwd(char *to, size_t size)
     return share(libc_getcwd(NULL, 0), true);
 }
 
+/* NOLINTBEGIN(clang-analyzer-unix.Malloc): it adds its own model of getdelim to this code */
 ssize_t getdelim(char **line, size_t *room, int end, FILE *file)
 {
     char *read = NULL;
@@ -69,12 +70,14 @@ ssize_t getdelim(char **line, size_t *room, int end, FILE *file)
     recxl_sys_enter_home();
     ssize_t length = libc_getdelim(&read, &read_room, end, file);
     size_t needed = length > 0 ? (size_t)length + 1 : 1;
-    char *grown = *line == NULL || *room < needed ? realloc(*line, 2 * needed) : *line;
-    if (grown == NULL) {
-        length = -1;
-    } else if (grown != *line || *room < needed) {
-        *line = grown;
-        *room = 2 * needed;
+    if (*line == NULL || *room < needed) {
+        char *grown = realloc(*line, 2 * needed);
+        if (grown == NULL) {
+            length = -1;
+        } else {
+            *line = grown;
+            *room = 2 * needed;
+        }
     }
     if (length >= 0) {
         memcpy(*line, read, needed);
@@ -83,6 +86,7 @@ ssize_t getdelim(char **line, size_t *room, int end, FILE *file)
     recxl_sys_leave_home();
     return length;
 }
+/* NOLINTEND(clang-analyzer-unix.Malloc) */
 
 ALSO(getdelim, __getdelim);
 
@@ -113,8 +117,8 @@ int asprintf(char **text, const char *format, ...)
 
 /* A buffer of the program's might be on a stack that is not on cn0, so the library makes its own.
  */
-int setvbuf(FILE *file, char *buffer, int mode,
-            size_t size) /* NOLINT(readability-non-const-parameter) */
+/* NOLINTNEXTLINE(readability-non-const-parameter) */
+int setvbuf(FILE *file, char *buffer, int mode, size_t size)
 {
     (void)buffer;
     return libc_setvbuf(file, NULL, mode, size);
@@ -159,8 +163,9 @@ static ssize_t move_at(int fd, char *bytes, size_t size, off_t offset, bool writ
         if (writes) {
             __builtin_memcpy(chunk, bytes + done, part);
             moved = libc_pwrite(fd, chunk, part, offset + (off_t)done);
-        } else if ((moved = libc_pread(fd, chunk, part, offset + (off_t)done)) > 0) {
-            __builtin_memcpy(bytes + done, chunk, (size_t)moved);
+        } else {
+            moved = libc_pread(fd, chunk, part, offset + (off_t)done);
+            __builtin_memcpy(bytes + done, chunk, moved > 0 ? (size_t)moved : 0);
         }
         done += moved > 0 ? (size_t)moved : 0;
     }

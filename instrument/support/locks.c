@@ -50,8 +50,8 @@ static uint32_t name_of(const struct thread_record *record)
 
 static struct thread_record *record_named(uint32_t name)
 {
-    return (struct thread_record *)(HEAP_START + (uintptr_t)(name - 1) *
-                                                     LINE); /* NOLINT(performance-no-int-to-ptr) */
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    return (struct thread_record *)(HEAP_START + (uintptr_t)(name - 1) * LINE);
 }
 
 static void leave_queue(union queued_lock *lock, const struct thread_record *self)

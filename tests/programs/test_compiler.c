@@ -30,7 +30,7 @@ TEST(dependencies_name_the_object)
 {
     file_write("a.h", "");
     file_write("a.c", "#include \"a.h\"\n#include <recxl.h>\nint x = __RECXL__;\n");
-    file_write("flags", "-c 'a.c'\n-o \"b c.o\" -MMD");
+    file_write("flags", " -c 'a.c'\n\n-o \"b\"\\ c.o -MMD\n");
     expect(0, "recxl-cc @flags");
     assert_string_equal(file_text("b c.d"), "b\\ c.o: a.c a.h\n");
     assert_contains(out_of(expect(0, "recxl-cc -E a.c")), "int x = 1;");

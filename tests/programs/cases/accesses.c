@@ -68,7 +68,7 @@ static void *write_own_byte(void *number)
 static void shapes(void)
 {
     odd.low = 5;
-    lanes[31] = original.words[19] = 21;
+    original.words[19] = lanes[31] = 21;
     for (size_t i = 0; i < sizeof text; i++) {
         text[i] = (char)(i % 113);
     }
@@ -107,6 +107,7 @@ static void use_assembly(void)
     __asm__ volatile("lock; xaddq %0, %1" : "+r"(one), "+m"(by_assembly[0]));
     __asm__ volatile("lock addq %1, %0" : "+m"(by_assembly[1]) : "ir"(1L));
     __asm__ volatile("lock incq (%0)" : : "r"(&by_assembly[2]) : "memory");
+    /* NOLINTBEGIN(bugprone-infinite-loop): the assembly changes the conditions */
     for (char swapped = 0; !swapped;) {
         __asm__ volatile("lock\n\tcmpxchgq %3, %1\n\tsete %0"
                          : "=q"(swapped), "+m"(by_assembly[3]), "+a"(seen)
@@ -115,6 +116,7 @@ static void use_assembly(void)
     for (int held = 1; held;) {
         __asm__ volatile("rep; nop; xchgl %0, %1" : "+r"(held), "+m"(assembly_lock) : : "memory");
     }
+    /* NOLINTEND(bugprone-infinite-loop) */
     guarded++;
     __asm__ volatile("" : : : "memory");
     *(volatile int *)&assembly_lock = 0;

@@ -85,7 +85,7 @@ static void *use_state(void *unused)
     CHECK(asprintf(&text, "%s and %.3f", strtok(NULL, ","), strtod(block + 20, NULL)) > 0);
     sincos(1.0, &sine, &(double){0});
     printf("%s %s %c %.9f %s", text, getenv("FROM_MAIN"), toupper(text[0]), sine,
-           asctime(gmtime(&then)));
+           asctime(gmtime(&then))); /* NOLINT(bugprone-unsafe-functions) */
     printf("%d %d %d %d %d %d %d %d %.1f %Lg %d\n", 1, 2, 3, 4, 5, 6, 7, 8, 9.0, 10.0L, optind);
     free(text);
     return unused;
