@@ -163,9 +163,9 @@ static unsigned long long first_cycle;
 static int fence_kind;
 static int both_missed;
 
-static void fence(void)
+static void fence(int kind)
 {
-    switch (fence_kind) {
+    switch (kind) {
     case 1:
         atomic_thread_fence(memory_order_seq_cst);
         break;
@@ -186,6 +186,7 @@ static void fence(void)
 static void *store_then_load(void *number)
 {
     int side = *(int *)number;
+    int kind = fence_kind; /* a miss between the store and the load would act as a fence */
     for (int round = 1; round <= 4; round++) {
         (void)sides[!side].flag;
         pthread_barrier_wait(&both);
@@ -193,7 +194,7 @@ static void *store_then_load(void *number)
              __builtin_ia32_rdtsc() < start;) {
         }
         sides[side].flag = round;
-        fence();
+        fence(kind);
         sides[side].saw = sides[!side].flag;
         if (pthread_barrier_wait(&both) != 0) {
             both_missed += sides[0].saw != round && sides[1].saw != round;
