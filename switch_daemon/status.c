@@ -5,10 +5,6 @@
 #include "libnode/journal.h"
 #include "switch_daemon/state.h"
 
-enum {
-    RESULT_FORMAT = 1
-};
-
 /* How much slower than configured the round trip may be, for the host to count as keeping up. */
 #define KEPT_UP_FACTOR 1.25
 

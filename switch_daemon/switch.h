@@ -91,5 +91,9 @@ bool switch_expects(const struct sw *sw, unsigned id);
 enum phase switch_phase(const struct sw *sw);
 const char *phase_name(enum phase phase);
 
+enum {
+    RESULT_FORMAT = 1
+};
+
 /* A new object that describes the run so far; docs/result-format.md lists its keys. */
 json_t *switch_status(const struct sw *sw);

@@ -9,6 +9,7 @@
 #include "cli/launcher/verdict.h"
 #include "libnode/model_time.h"
 #include "libtransport/folder.h"
+#include "switch_daemon/switch.h"
 
 enum {
     REAL_DIGITS = 15 /* more would show 0.1 as 0.10000000000000001 */

@@ -6,10 +6,6 @@
 
 #include "libnode/base.h"
 
-enum {
-    RESULT_FORMAT = 1
-};
-
 /* A finished run's result, with a known format and verdict, or NULL. */
 json_t *result_load(const char *dir, struct error *error);
 bool result_save(const char *dir, const char *name, const json_t *result, struct error *error);
