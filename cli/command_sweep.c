@@ -1,6 +1,5 @@
 #include <errno.h>
 #include <fcntl.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -46,8 +45,7 @@ static const char HELP[] =
 
 static bool choose_jobs(const char *text, uint64_t *jobs, struct error *error)
 {
-    cpu_set_t cores;
-    *jobs = sched_getaffinity(0, sizeof cores, &cores) == 0 ? (uint64_t)CPU_COUNT(&cores) : 1;
+    *jobs = command_count_cores();
     return text == NULL || (parse_count(text, jobs, error) && *jobs >= 1 && *jobs <= MAX_JOBS) ||
            error_set(error, "--jobs: expected 1 to %d, not '%.60s'", MAX_JOBS, text);
 }

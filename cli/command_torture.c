@@ -1,6 +1,5 @@
 #include <getopt.h>
 #include <inttypes.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -104,12 +103,6 @@ static bool parse_request(struct request *request, int argc, char **argv, struct
            error_set(error, "torture needs --seeds FIRST..LAST, such as --seeds 1..5000");
 }
 
-static unsigned count_cores(void)
-{
-    cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
-}
-
 static void show_progress(const struct coverage *coverage, uint64_t seeds_done)
 {
     fprintf(stderr, ERASE_LINE "%s seeds, %s schedules, %" PRIu64 " failures\r",
@@ -159,7 +152,7 @@ static int torture(struct request *request)
 
 int command_torture(int argc, char **argv)
 {
-    struct request request = {.pool.jobs = (unsigned)min_u64(count_cores(), MAX_JOBS)};
+    struct request request = {.pool.jobs = (unsigned)min_u64(command_count_cores(), MAX_JOBS)};
     struct error error;
     if (!parse_request(&request, argc, argv, &error)) {
         return command_refuse(&error);

@@ -17,5 +17,7 @@ int command_trace(int argc, char **argv);
 int command_refuse(const struct error *error);
 /* For a command whose arguments are bad, or with NULL for `error`, ask for its help. */
 int command_decline(const struct error *error, const char *help);
+/* How many cores this process may use, which is the default of --jobs. */
+unsigned command_count_cores(void);
 /* Returns `status`, unless what the command printed on standard output could not be written. */
 int command_finish_output(int status);

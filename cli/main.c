@@ -1,5 +1,6 @@
 #include <errno.h>
 #include <fcntl.h>
+#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -27,6 +28,12 @@ int command_refuse(const struct error *error)
 {
     fprintf(stderr, "recxl: %s\n", error->text);
     return EXIT_BAD_INPUT;
+}
+
+unsigned command_count_cores(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
 }
 
 int command_finish_output(int status)
