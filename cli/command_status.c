@@ -34,8 +34,8 @@ static const char HELP[] =
     "  --watch               go on until the run ends\n"
     "  --json                print the keys of result.json; with --watch, one object a line\n"
     "  --health NODE         only exit with 0 if that node (switch, cn2, mn0, ...) is in the\n"
-    "                        running cluster, and with 1 if not\n" TOKEN_HELP
-    "  -h, --help            show this help\n"
+    "                        running cluster, and with 1 if not; `here` means this host's "
+    "nodes\n" TOKEN_HELP "  -h, --help            show this help\n"
     "\n"
     "Examples:\n"
     "  recxl run --workload ledger --duration 1m --out runs/live &\n"
@@ -184,16 +184,19 @@ static int show_health(const struct view *view, const char *target, bool is_addr
                        const char *node)
 {
     struct error error;
-    unsigned id = 0;
-    if (!node_parse(node, &id)) {
-        error_set(&error, "--health: expected switch, or a node such as cn2, not '%.60s'", node);
+    unsigned id = NODES_OF_THIS_HOST;
+    if (strcmp(node, "here") != 0 && !node_parse(node, &id)) {
+        error_set(&error, "--health: expected switch, here, or a node such as cn2, not '%.60s'",
+                  node);
         return command_refuse(&error);
     }
+    struct node_name name =
+        id == NODES_OF_THIS_HOST ? (struct node_name){"this host"} : node_name(id);
     if (!health_check(target, is_address, &view->token, id, &error)) {
-        printf("%s is unhealthy: %s\n", node_name(id).text, error.text);
+        printf("%s is unhealthy: %s\n", name.text, error.text);
         return EXIT_CHECK_FAILED;
     }
-    printf("%s is healthy\n", node_name(id).text);
+    printf("%s is healthy\n", name.text);
     return EXIT_OK;
 }
 

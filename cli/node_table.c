@@ -1,6 +1,7 @@
 #include "cli/node_table.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "cli/launcher/result.h"
 #include "libnode/config/units.h"
@@ -67,7 +68,7 @@ static void format_row(struct row row, const json_t *status, struct buffer *text
     struct buffer log = {0};
     format_log_fill(node, status, &log);
     bool viral = json_is_true(json_object_get(node, "viral_status"));
-    buffer_printf(text, "%-5s %-8s %-12s %3" PRIu64 " %8" PRIu64 " %11s %10s %10s %14s\n",
+    buffer_printf(text, "%-5s %-8s %-12s %3" PRIu64 " %8" PRIu64 " %11s %10s %10s %14s",
                   result_text(node, "name"), result_text(node, "state"), viral ? "set" : "-",
                   result_count(node, "generation"), result_count(node, "pid"),
                   rate_of(row, "accesses").text, rate_of(row, "commits").text,
@@ -75,14 +76,29 @@ static void format_row(struct row row, const json_t *status, struct buffer *text
     buffer_free(&log);
 }
 
+static bool spans_hosts(const json_t *nodes)
+{
+    const char *seen = "";
+    for (size_t i = 0; i < json_array_size(nodes); i++) {
+        const char *host = result_text(json_array_get(nodes, i), "host");
+        if (*host != '\0' && *seen != '\0' && strcmp(host, seen) != 0) {
+            return true;
+        }
+        seen = *host != '\0' ? host : seen;
+    }
+    return false;
+}
+
 void node_table_format(const json_t *status, const json_t *earlier, size_t max_rows,
                        struct buffer *text)
 {
     const json_t *nodes = json_object_get(status, "nodes");
     size_t count = json_array_size(nodes);
+    bool shows_hosts = spans_hosts(nodes);
     size_t shown = count <= max_rows ? count : max_u64(max_rows, 1) - 1;
-    buffer_printf(text, "%-5s %-8s %-12s %3s %8s %11s %10s %10s %9s\n", "node", "state",
-                  "Viral_Status", "gen", "pid", "accesses/s", "commits/s", "messages/s", "log");
+    buffer_printf(text, "%-5s %-8s %-12s %3s %8s %11s %10s %10s %9s%s\n", "node", "state",
+                  "Viral_Status", "gen", "pid", "accesses/s", "commits/s", "messages/s", "log",
+                  shows_hosts ? "       host" : "");
     for (size_t i = 0; i < shown; i++) {
         struct row row = {
             .node = json_array_get(nodes, i),
@@ -90,6 +106,10 @@ void node_table_format(const json_t *status, const json_t *earlier, size_t max_r
             .span_s = result_real(status, "wall_time_s") - result_real(earlier, "wall_time_s"),
         };
         format_row(row, status, text);
+        if (shows_hosts) {
+            buffer_printf(text, "  %s", host_name_of(result_text(row.node, "host")).text);
+        }
+        buffer_printf(text, "\n");
     }
     if (shown < count) {
         buffer_printf(text, "and %zu more; without --watch, all are shown\n", count - shown);

@@ -24,3 +24,12 @@ bool node_parse(const char *name, unsigned *id)
     }
     return false;
 }
+
+struct host_name host_name_of(const char *text)
+{
+    struct host_name name = {""};
+    for (size_t i = 0; i + 1 < sizeof name.text && text[i] != '\0'; i++) {
+        name.text[i] = (char)(text[i] > ' ' && text[i] < 0x7f ? text[i] : '?');
+    }
+    return name;
+}

@@ -32,6 +32,14 @@ struct node_name node_name(unsigned id);
 /* The reverse, in any letter case. */
 bool node_parse(const char *name, unsigned *id);
 
+/* Of the machine or container that a node runs in: printable ASCII, or empty if it is unknown. */
+struct host_name {
+    char text[65];
+};
+
+/* Cuts `text` to fit, and puts '?' for each byte that could upset a terminal or JSON. */
+struct host_name host_name_of(const char *text);
+
 /* CNs and MNs, by id. All zeroes is an empty set. */
 struct node_set {
     uint64_t halves[2];

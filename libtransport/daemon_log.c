@@ -1,5 +1,6 @@
 #include "libtransport/daemon_log.h"
 
+#include <errno.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -17,7 +18,8 @@ void daemon_log(unsigned id, const char *format, ...)
 
     struct buffer line = {0};
     buffer_printf(&line, "%02d:%02d:%02d.%03u %s: ", local.tm_hour, local.tm_min, local.tm_sec,
-                  (unsigned)((uint64_t)now.tv_nsec / NS_PER_MS), node_name(id).text);
+                  (unsigned)((uint64_t)now.tv_nsec / NS_PER_MS),
+                  id == NO_ID_YET ? program_invocation_short_name : node_name(id).text);
     va_list args;
     va_start(args, format);
     buffer_vprintf(&line, format, args);

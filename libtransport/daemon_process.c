@@ -2,6 +2,7 @@
 
 #include <sched.h>
 #include <signal.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 enum {
@@ -36,4 +37,10 @@ void daemon_process_die(void)
 {
     raise(SIGKILL);
     _exit(SIGNAL_STATUS + SIGKILL);
+}
+
+struct host_name daemon_process_host(void)
+{
+    struct utsname system;
+    return host_name_of(uname(&system) == 0 ? system.nodename : "");
 }

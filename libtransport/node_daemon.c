@@ -38,7 +38,11 @@ static bool start_guest(const struct node_program *program, const struct node_op
 {
     struct stream *stream = &guest->joined.stream;
     struct error *error = &guest->joined.ending;
-    if (node_join(options, guest->id, deadline_ns, stream, &guest->welcome, error)) {
+    bool has_joined = node_join(options, guest->id, deadline_ns, stream, &guest->welcome, error);
+    if (options->any_id) {
+        guest->id = has_joined ? guest->welcome.id : NO_ID_YET;
+    }
+    if (has_joined) {
         daemon_log(
             guest->id, "joined %s%s in generation %u", address_format(&options->address).text,
             stream_has_rings(stream) ? " through shared memory" : "", guest->welcome.generation);

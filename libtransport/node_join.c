@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "libtransport/daemon_log.h"
+#include "libtransport/daemon_process.h"
 #include "libtransport/greeting.h"
 #include "libtransport/host_clock.h"
 #include "libtransport/socket.h"
@@ -15,7 +16,8 @@ enum {
     ANSWER_WAIT_S = 60,
 };
 
-static bool take_welcome(const struct packet *packet, struct welcome *welcome, struct error *error)
+static bool take_welcome(const struct hello *hello, const struct packet *packet,
+                         struct welcome *welcome, struct error *error)
 {
     if (packet->kind != PACKET_WELCOME) {
         return error_set(error, "what listens at that address is not a switch");
@@ -24,7 +26,9 @@ static bool take_welcome(const struct packet *packet, struct welcome *welcome, s
     bool ok = welcome_decode(&arena, packet, welcome, error) ||
               error_prefix(error, "the switch sent a bad welcome: ");
     arena_free(&arena);
-    return ok;
+    bool fits = hello->any_id ? is_cn(welcome->id) == is_cn(hello->id) : welcome->id == hello->id;
+    return ok && (fits || error_set(error, "the switch took this node for %s",
+                                    node_name(welcome->id).text));
 }
 
 /* A proxy in front of a switch that is not up yet accepts the link, and then closes it. */
@@ -43,17 +47,23 @@ static enum greeting call(const struct node_options *options, struct hello hello
 bool node_join(const struct node_options *options, unsigned id, uint64_t deadline_ns,
                struct stream *stream, struct welcome *welcome, struct error *error)
 {
-    struct hello hello = {.id = id, .pid = getpid(), .program_hash = options->program_hash};
+    struct hello hello = {
+        .id = id,
+        .any_id = options->any_id,
+        .pid = getpid(),
+        .host = daemon_process_host(),
+        .program_hash = options->program_hash,
+    };
     *welcome = (struct welcome){0};
     for (uint64_t pause_ms = FIRST_PAUSE_MS;; pause_ms = min_u64(2 * pause_ms, LAST_PAUSE_MS)) {
         struct packet answer;
         enum greeting result = call(options, hello, stream, &answer, error);
         if (result != GREETING_CLOSED || host_now_ns() >= deadline_ns) {
-            return result == GREETING_ANSWERED && take_welcome(&answer, welcome, error);
+            return result == GREETING_ANSWERED && take_welcome(&hello, &answer, welcome, error);
         }
         stream_close(stream);
         if (pause_ms == FIRST_PAUSE_MS) {
-            daemon_log(id, "%s; trying again", error->text);
+            daemon_log(options->any_id ? NO_ID_YET : id, "%s; trying again", error->text);
         }
         nanosleep(&(struct timespec){.tv_nsec = (long)(pause_ms * NS_PER_MS)}, NULL);
     }

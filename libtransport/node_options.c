@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "libnode/config/units.h"
 #include "libnode/model_time.h"
@@ -31,7 +32,7 @@ void node_options_print_help(const struct node_program *program)
            "It gets its configuration from the switch. `recxl run` starts a whole cluster.\n"
            "\n"
            "  --switch ADDRESS      unix:PATH, unix:@NAME or tcp:HOST:PORT\n"
-           "  --id NAME             such as %s, or just 1\n"
+           "  --id NAME             such as %s, or just 1; `any` takes one that is free\n"
            "%s"
            "  --out DIR             keep the journal here (default: the run's folder)\n"
            "  --wait TIME           how long to try to reach the switch (default " DEFAULT_WAIT
@@ -154,9 +155,11 @@ bool node_options_parse(struct node_options *options, const struct node_program 
     }
     options->wait_ns = wait_ps / PS_PER_NS;
     options->out = values[OPTION_OUT];
+    options->any_id = strcasecmp(values[OPTION_ID], "any") == 0;
     options->program_hash = program->is_plain ? 0 : program_file_own_hash();
     return (address_parse(&options->address, values[OPTION_SWITCH], error) ||
             error_prefix(error, "--switch: ")) &&
-           parse_ids(program, values[OPTION_ID], &options->indexes, error) &&
+           parse_ids(program, options->any_id ? "0" : values[OPTION_ID], &options->indexes,
+                     error) &&
            token_load(&options->token, values[OPTION_TOKEN_FILE], error);
 }

@@ -10,6 +10,7 @@ struct node_options {
     bool version;
     struct address address;
     uint64_t indexes; /* the nodes to run, as a set that counts from the program's first id */
+    bool any_id;      /* if so, one node, which the switch names */
     struct token token;
     uint64_t program_hash; /* for the hello */
     const char *out;       /* NULL leaves it to the switch; points into argv */

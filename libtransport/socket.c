@@ -14,7 +14,8 @@
 
 enum {
     CONNECT_TIMEOUT_S = 5,
-    /* A node that is cut off from its switch finds out within a minute. */
+    /* A node that is cut off from its switch finds out within a minute, idle or not. */
+    GIVE_UP_MS = 60000,
     KEEPALIVE_IDLE_S = 15,
     KEEPALIVE_PAUSE_S = 5,
 };
@@ -44,6 +45,7 @@ static int ready_link(int fd, bool we_called, bool admits_others_on_tcp)
         set_option(fd, SOL_SOCKET, SO_KEEPALIVE, we_called);
         set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
         set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_PAUSE_S);
+        set_option(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, we_called ? GIVE_UP_MS : 0);
     }
     if ((is_tcp && admits_others_on_tcp) || (we_called && geteuid() == 0)) {
         return fd;

@@ -52,7 +52,9 @@ void hello_encode(const struct hello *hello, struct buffer *body)
     wire.version = hello->version;
     wire.observer = hello->observer;
     wire.id = hello->id;
+    wire.any_id = hello->any_id;
     wire.pid = hello->pid;
+    wire.host = (char *)hello->host.text;
     wire.program_hash = hello->program_hash;
     if (hello->has_token) {
         wire.nonce = secret_to_wire(&hello->nonce);
@@ -74,7 +76,9 @@ bool hello_decode(struct arena *arena, const struct packet *packet, struct hello
     *hello = (struct hello){
         .version = wire->version,
         .observer = wire->observer,
+        .any_id = wire->any_id,
         .pid = wire->pid,
+        .host = host_name_of(wire->host),
         .program_hash = wire->program_hash,
         .has_token = wire->nonce.len > 0,
     };
@@ -105,6 +109,7 @@ void welcome_encode(struct arena *arena, const struct welcome *welcome, struct b
     Wire__Welcome wire = WIRE__WELCOME__INIT;
     wire.generation = welcome->generation;
     wire.dir = welcome->dir;
+    wire.id = welcome->id;
 
     wire.n_config = config_key_count();
     wire.config = arena_alloc(arena, wire.n_config * sizeof(Wire__Setting *));
@@ -147,7 +152,7 @@ bool welcome_decode(struct arena *arena, const struct packet *packet, struct wel
             return false;
         }
     }
-    return config_validate(&welcome->config, error);
+    return decode_id(wire->id, &welcome->id, error) && config_validate(&welcome->config, error);
 }
 
 void welcome_free(struct welcome *welcome)

@@ -23,9 +23,11 @@ bool secret_decode(struct arena *arena, const struct packet *packet, struct secr
 
 struct hello {
     uint64_t version;
-    bool observer; /* if so, the next three do not count */
+    bool observer; /* if so, the next five do not count */
     unsigned id;
+    bool any_id; /* any free id of the same kind will do */
     int64_t pid;
+    struct host_name host;
     uint64_t program_hash; /* 0 unless recxl-cc built the caller */
     bool has_token;
     struct secret nonce; /* if so */
@@ -41,6 +43,7 @@ struct welcome {
     struct properties properties;
     unsigned generation;
     char *dir; /* the run's folder, on the switch's host */
+    unsigned id;
 };
 
 void welcome_encode(struct arena *arena, const struct welcome *welcome, struct buffer *body);

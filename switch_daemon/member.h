@@ -7,6 +7,7 @@ struct member {
     unsigned id;
     unsigned lives; /* so far, counting this one */
     int64_t pid;
+    struct host_name host;
 
     bool summoned;  /* the run waits for a process to join */
     bool candidate; /* one has joined, and is not live yet */

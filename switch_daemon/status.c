@@ -86,6 +86,7 @@ static json_t *node_to_json(const struct sw *sw, const struct member *member)
         json_boolean(is_cn(member->id) && has_bit(sw->membership.viral_status, member->id)));
     set(object, "generation", json_count(member->lives - !between_lives));
     set(object, "pid", json_integer(member->pid));
+    set(object, "host", json_string(member->host.text));
     set(object, "accesses", json_count(member->counters[COUNTER_ACCESSES]));
     set(object, "commits", json_count(member->counters[COUNTER_COMMITS]));
     set(object, "messages", json_count(member->messages));

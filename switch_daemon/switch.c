@@ -54,11 +54,17 @@ static struct member *member_of(const struct sw *sw, unsigned id)
     return exists ? &sw->members[id] : NULL;
 }
 
+static bool is_taken(const struct member *member)
+{
+    return member->candidate || (member->live && !member->lost);
+}
+
 static bool may_join(const struct sw *sw, const struct member *member, struct error *error)
 {
     struct node_name name = name_of(member);
-    if (member->candidate || (member->live && !member->lost)) {
-        return error_set(error, "%s is taken, by process %" PRId64, name.text, member->pid);
+    if (is_taken(member)) {
+        return error_set(error, "%s is taken, by process %" PRId64 "%s%s", name.text, member->pid,
+                         member->host.text[0] != '\0' ? " on " : "", member->host.text);
     }
     if (member->summoned) {
         return !member->lost || error_set(error, "%s has just been given up for dead", name.text);
@@ -74,6 +80,34 @@ static bool may_join(const struct sw *sw, const struct member *member, struct er
                          member->lives - 1);
     }
     return true;
+}
+
+/* A container that is started again is the node that it was. Next, the run must not wait. */
+static unsigned rank_for(const struct member *member, const struct host_name *host)
+{
+    bool was_there = host->text[0] != '\0' && strcmp(host->text, member->host.text) == 0;
+    return 1 + 2 * was_there + member->summoned;
+}
+
+bool switch_find_free_id(const struct sw *sw, const struct host_name *host, unsigned *id,
+                         struct error *error)
+{
+    bool wants_cn = is_cn(*id);
+    unsigned best = 0;
+    error_set(error, "no id is free: each of the cluster's %s is taken", wants_cn ? "CNs" : "MNs");
+    FOR_EACH_MEMBER (member, sw) {
+        if (is_cn(member->id) == wants_cn && !is_taken(member) && may_join(sw, member, error) &&
+            rank_for(member, host) > best) {
+            best = rank_for(member, host);
+            *id = member->id;
+        }
+    }
+    return best > 0;
+}
+
+void switch_note_host(struct sw *sw, unsigned id, const struct host_name *host)
+{
+    sw->members[id].host = *host;
 }
 
 bool switch_join(struct sw *sw, unsigned id, int64_t pid, unsigned *generation, struct error *error)

@@ -58,6 +58,11 @@ void switch_destroy(struct sw *sw);
 /* Before any node joins: repeats what the outside did in the run that gave this result.json. */
 bool switch_replay(struct sw *sw, const json_t *result, struct error *error);
 
+/* Replaces *id with one of the same kind, CN or MN, that a process on `host` can join as. */
+bool switch_find_free_id(const struct sw *sw, const struct host_name *host, unsigned *id,
+                         struct error *error);
+/* Where the process that has just joined as `id` runs. */
+void switch_note_host(struct sw *sw, unsigned id, const struct host_name *host);
 /* A process asks to be node `id`. `pid` is only shown. A refusal says why. */
 bool switch_join(struct sw *sw, unsigned id, int64_t pid, unsigned *generation,
                  struct error *error);

@@ -4,6 +4,7 @@
 
 #include "cli/launcher/result.h"
 #include "cli/launcher/run_dir.h"
+#include "libtransport/daemon_process.h"
 #include "libtransport/observer.h"
 
 enum {
@@ -21,18 +22,30 @@ static json_t *fetch_status(const char *address, const struct token *token, stru
     return status;
 }
 
+static bool is_meant(const json_t *node, unsigned id)
+{
+    return id == NODES_OF_THIS_HOST ? result_is(node, "host", daemon_process_host().text)
+                                    : result_is(node, "name", node_name(id).text);
+}
+
 /* A node that has joined and waits for the others is well. */
 static bool is_well(const json_t *status, unsigned id, struct error *error)
 {
     const json_t *nodes = json_object_get(status, "nodes");
+    bool found = id == SWITCH_ID;
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         const json_t *node = json_array_get(nodes, i);
-        if (result_is(node, "name", node_name(id).text)) {
-            return result_is(node, "state", "live") || result_is(node, "state", "waiting") ||
-                   error_set(error, "its state is %s", result_text(node, "state"));
+        if (!is_meant(node, id)) {
+            continue;
         }
+        if (!result_is(node, "state", "live") && !result_is(node, "state", "waiting")) {
+            return error_set(error, "%s state is %s", id == NODES_OF_THIS_HOST ? "a node's" : "its",
+                             result_text(node, "state"));
+        }
+        found = true;
     }
-    return id == SWITCH_ID || error_set(error, "the cluster has no such node");
+    return found || error_set(error, id == NODES_OF_THIS_HOST ? "no node has joined from it"
+                                                              : "the cluster has no such node");
 }
 
 bool health_check(const char *target, bool is_address, const struct token *token, unsigned id,

@@ -1,7 +1,12 @@
 /* Whether a node is in a running cluster, as a container's health check wants to know. */
 #pragma once
 
+#include "libnode/ids.h"
 #include "libtransport/token.h"
+
+enum {
+    NODES_OF_THIS_HOST = NODE_IDS /* in the place of an id */
+};
 
 /* Asks the switch at an address, or that of a run's folder. `error` says what is wrong. */
 bool health_check(const char *target, bool is_address, const struct token *token, unsigned id,

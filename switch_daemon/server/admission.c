@@ -74,7 +74,8 @@ static void welcome_node(struct peer *peer)
     struct server *server = peer->server;
     struct error error;
     peer->role = ROLE_NODE;
-    peer->id = peer->hello.id;
+    peer->id = server->welcome->id = peer->hello.id;
+    switch_note_host(server->sw, peer->id, &peer->hello.host);
     remember_process(server, (struct known_process){peer->id, peer->hello.pid, false});
     server->nodes[peer->id] = peer;
     server->absent_ticks[peer->id] = 0;
@@ -91,13 +92,14 @@ static void welcome_node(struct peer *peer)
 static bool admit(struct peer *peer, struct error *error)
 {
     struct server *server = peer->server;
-    const struct hello *hello = &peer->hello;
+    struct hello *hello = &peer->hello;
     if (hello->observer) {
         peer->role = ROLE_OBSERVER;
         peer->needs_status = server->status_owed = true;
         return true;
     }
-    if (!may_be_node(server, hello, error) ||
+    if ((hello->any_id && !switch_find_free_id(server->sw, &hello->host, &hello->id, error)) ||
+        !may_be_node(server, hello, error) ||
         !switch_join(server->sw, hello->id, hello->pid, &server->welcome->generation, error)) {
         return false;
     }

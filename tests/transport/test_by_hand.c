@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "libtransport/daemon_process.h"
 #include "libtransport/socket.h"
 #include "tests/transport/fake_peer.h"
 
@@ -67,7 +68,7 @@ TEST(health_follows_the_nodes_and_they_follow_the_switch)
     kill(cn1->pid, SIGTERM);
     finish(cn1, 128 + SIGTERM);
     await(result_is(node_of(status_of("run"), "cn1"), "state", "dead"));
-    assert_false(is_healthy("cn1"));
+    assert_false(is_healthy("cn1") || is_healthy("here"));
 
     kill(switch_daemon->pid, SIGKILL);
     finish(cn0, EXIT_CLUSTER_FAILED);
@@ -90,6 +91,45 @@ TEST(one_mn_daemon_hosts_those_of_its_ids_that_are_free)
     assert_int_equal(result_count(node_of(result, "mn3"), "pid"), host->pid);
     finish(host, EXIT_CLUSTER_FAILED);
     assert_contains(err_of(host), "mn1: refused: mn1 is taken");
+}
+
+static struct process *start_any(const char *kind, const char *gets)
+{
+    struct process *node = start("%s_daemon --switch %s --id any", kind, address_of("run"));
+    await(strstr(err_of(node), " joined ") != NULL);
+    assert_contains(err_of(node), keep(mem_printf(" %s: joined ", gets), free));
+    return node;
+}
+
+TEST(any_takes_the_lowest_free_id_until_none_is_left)
+{
+    struct process *switch_daemon = start_switch(LOOPBACK);
+    assert_false(is_healthy("here"));
+    start_node("cn1");
+    await(has_joined("cn1"));
+    start_any("cn", "cn0");
+    struct process *last = start_any("cn", "cn2");
+    assert_true(is_healthy("here"));
+    struct process *extra =
+        expect(EXIT_CLUSTER_FAILED, "cn_daemon --switch %s --id any", address_of("run"));
+    assert_contains(err_of(extra), "cn_daemon: refused: no id is free");
+    start_any("mn", "mn0");
+    const json_t *node = node_of(finish_run(switch_daemon), "cn2");
+    assert_int_equal(result_count(node, "pid"), last->pid);
+    assert_string_equal(result_text(node, "host"), daemon_process_host().text);
+}
+
+TEST(a_check_is_saved_only_on_request)
+{
+    struct process *switch_daemon = start_switch(LOOPBACK);
+    start_node("mn0");
+    start_node("cn0");
+    start_node("cn1");
+    start_node("cn2");
+    finish_run(switch_daemon);
+    assert_string_equal(result_text(result_in("run"), "verdict"), "unchecked");
+    expect(EXIT_OK, "recxl check run --save");
+    assert_string_equal(result_text(result_in("run"), "verdict"), "consistent");
 }
 
 TEST(bad_lists_of_ids_are_explained)
@@ -157,6 +197,8 @@ int main(void)
         PROCESS_TEST(a_node_gives_up_on_a_switch_that_never_comes),
         PROCESS_TEST(health_follows_the_nodes_and_they_follow_the_switch),
         PROCESS_TEST(one_mn_daemon_hosts_those_of_its_ids_that_are_free),
+        PROCESS_TEST(any_takes_the_lowest_free_id_until_none_is_left),
+        PROCESS_TEST(a_check_is_saved_only_on_request),
         PROCESS_TEST(bad_lists_of_ids_are_explained),
         PROCESS_TEST(as_pid_1_each_daemon_stops_on_sigterm),
         PROCESS_TEST(as_pid_1_a_cn_dies_on_schedule),

@@ -47,14 +47,25 @@ TEST(a_hello_must_have_this_version_and_a_nodes_id)
     assert_contains(error.text, "no node has the id 128");
 }
 
+TEST(a_hosts_name_arrives_as_printable_text)
+{
+    struct hello got;
+    assert_true(pass_hello(
+        (struct hello){.version = WIRE_VERSION, .any_id = true, .host = {"a\033[2J\xff\n.b"}},
+        &got));
+    assert_true(got.any_id);
+    assert_string_equal(got.host.text, "a?[2J??.b");
+}
+
 TEST(a_welcome_carries_the_configuration_and_the_properties)
 {
-    struct welcome sent = {.generation = 3, .dir = "runs/a"};
+    struct welcome sent = {.generation = 3, .dir = "runs/a", .id = FIRST_MN + 1};
     sent.config = CONFIG_WITH("core.ipc", "0.1", "run.seed", "0xffffffffffffffff", "run.kill",
                               "cn1@REPL:9, cn2@1001ps");
     properties_set(&sent.properties, "writes", "0.5 ", "mix:2");
     struct welcome got;
     assert_true(pass_welcome(&sent, &got));
+    assert_int_equal(got.id, FIRST_MN + 1);
     assert_true(got.config.core.ipc == sent.config.core.ipc);
     assert_int_equal(got.config.run.seed, UINT64_MAX);
     assert_int_equal(got.config.run.kill.items[0].count, 9);
@@ -106,6 +117,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(a_hello_must_have_this_version_and_a_nodes_id, set_up,
                                         tear_down),
+        cmocka_unit_test_setup_teardown(a_hosts_name_arrives_as_printable_text, set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_welcome_carries_the_configuration_and_the_properties,
                                         set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_welcome_that_no_switch_could_send_is_refused, set_up,
