@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
-project(ReCXL VERSION 0.1.0 LANGUAGES C)
+project(ReCXL VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "emulator of a CXL cluster that survives a compute node's death")
 
 option(RECXL_WERROR "Treat warnings as errors" OFF)
 option(RECXL_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -7,6 +8,7 @@ option(RECXL_FUZZ "Build fuzz/ with libFuzzer and the sanitizers; needs clang" O
 include(CTest)
 include(cmake/Flags.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Standalone.cmake)
 
 foreach(part libnode libreplog libworker workloads proto libtransport
              cn_daemon mn_daemon switch_daemon cli instrument workloads/kernels report)
@@ -19,6 +21,7 @@ foreach(program recxl cn_daemon mn_daemon switch_daemon)
     target_link_options(${program} PRIVATE ${LTO_LINK})
 endforeach()
 add_subdirectory(bench)
+add_subdirectory(deploy/package)
 if(BUILD_TESTING)
     add_subdirectory(tests)
     add_subdirectory(fuzz)

@@ -1,6 +1,10 @@
 add_subdirectory(checker)
 add_library(inproc STATIC inproc.c)
 target_link_libraries(inproc PUBLIC cn mn switch)
+add_library(standalone STATIC standalone.c)
+target_link_libraries(standalone PUBLIC inproc server)
+add_library(workload_main STATIC workload_main.c)
+target_link_libraries(workload_main PUBLIC standalone)
 add_subdirectory(launcher)
 add_library(memory_run STATIC memory_run.c)
 target_link_libraries(memory_run PUBLIC launcher)
@@ -9,8 +13,9 @@ add_subdirectory(sweep)
 add_subdirectory(torture)
 add_subdirectory(trace)
 
-add_executable(recxl main.c arguments.c command_check.c command_config.c command_litmus.c
-               command_report.c command_run.c command_status.c command_sweep.c command_torture.c
-               command_trace.c narrator.c node_table.c replay.c summary.c terminal.c)
+add_executable(recxl main.c arguments.c command_check.c command_config.c command_demo.c
+               command_litmus.c command_report.c command_run.c command_status.c command_sweep.c
+               command_torture.c command_trace.c narrator.c node_table.c replay.c summary.c
+               terminal.c)
 target_link_libraries(recxl PRIVATE launcher litmus sweep torture trace)
 add_dependencies(recxl cn_daemon mn_daemon switch_daemon)

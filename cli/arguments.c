@@ -44,6 +44,9 @@ bool arguments_parse(struct arguments *arguments, int argc, char **argv, const s
     for (int i = 1; i < argc; i++) {
         const char *argument = argv[i];
         if (past_flags || argument[0] != '-') {
+            if (operand_name == NULL) {
+                return error_set(error, "%s takes only options, not '%.200s'", argv[0], argument);
+            }
             if (arguments->operand != NULL) {
                 return error_set(error, "%s takes only %s, but '%.200s' follows it", argv[0],
                                  operand_name, argument);
@@ -58,5 +61,6 @@ bool arguments_parse(struct arguments *arguments, int argc, char **argv, const s
             return false;
         }
     }
-    return arguments->operand != NULL || error_set(error, "%s needs %s", argv[0], operand_name);
+    return arguments->operand != NULL || operand_name == NULL ||
+           error_set(error, "%s needs %s", argv[0], operand_name);
 }

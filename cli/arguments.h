@@ -14,6 +14,7 @@ struct arguments {
     const char *operand;
 };
 
-/* `operand_name` is for messages, as in "check needs a run's folder". `flags` may be NULL. */
+/* `operand_name` is for messages, as in "check needs a run's folder". It is NULL for a
+ * command that has no operand. `flags` may be NULL. */
 bool arguments_parse(struct arguments *arguments, int argc, char **argv, const struct flag *flags,
                      const char *operand_name, struct error *error);

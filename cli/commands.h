@@ -3,6 +3,7 @@
 
 #include "libnode/base.h"
 
+int command_demo(int argc, char **argv);
 int command_run(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_status(int argc, char **argv);

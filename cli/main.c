@@ -13,6 +13,7 @@ static const struct command {
     int (*run)(int argc, char **argv);
     const char *summary;
 } COMMANDS[] = {
+    {"demo", command_demo, "kill a CN under write-back and under ReCXL, and compare the losses"},
     {"run", command_run, "start a cluster, run a workload on it, and check the outcome"},
     {"status", command_status, "show the nodes of a running cluster, or a finished run's result"},
     {"check", command_check, "run the checker on a finished run"},

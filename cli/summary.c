@@ -83,7 +83,8 @@ void summary_print_verdict(FILE *to, const json_t *result)
     if (result_count(check, "loads") > 0) {
         buffer_printf(&text, " and %s loads", count_of(check, "loads").text);
     }
-    buffer_printf(&text, " on %s lines", count_of(check, "lines").text);
+    buffer_printf(&text, " on %s line%s", count_of(check, "lines").text,
+                  plural(result_count(check, "lines")));
     uint64_t violations = result_count(check, "violations");
     if (violations > 0) {
         buffer_printf(&text, ", with %s violation%s", human_count(violations).text,

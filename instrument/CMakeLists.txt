@@ -40,3 +40,9 @@ add_subdirectory(runtime)
 add_subdirectory(support)
 add_custom_target(program_parts ALL)
 add_dependencies(program_parts runtime_object support_objects)
+
+install(TARGETS recxl-cc DESTINATION bin)
+install(FILES ${PROJECT_BINARY_DIR}/bin/recxl-c++ DESTINATION bin)
+install(FILES program.ld ${parts}/runtime.o ${parts}/support.o ${parts}/support-cxx.o
+        DESTINATION lib/recxl)
+install(DIRECTORY include DESTINATION lib/recxl)

@@ -32,7 +32,7 @@ void node_options_print_help(const struct node_program *program)
            "It gets its configuration from the switch. `recxl run` starts a whole cluster.\n"
            "\n"
            "  --switch ADDRESS      unix:PATH, unix:@NAME or tcp:HOST:PORT\n"
-           "  --id NAME             such as %s, or just 1; `any` takes one that is free\n"
+           "  --id NAME             such as %s, or just 1, or `any` for one that is free\n"
            "%s"
            "  --out DIR             keep the journal here (default: the run's folder)\n"
            "  --wait TIME           how long to try to reach the switch (default " DEFAULT_WAIT

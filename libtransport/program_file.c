@@ -8,13 +8,17 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+struct facts {
+    uint64_t hash;
+    bool is_workload;
+};
+
 /* Whatever links this file has the mark alone in it too, so a digit has to follow. */
-static const char *find_version(const char *bytes, size_t size)
+static const char *find_version(const char *bytes, size_t size, const char *mark)
 {
-    const size_t length = strlen(PROGRAM_MARK);
+    const size_t length = strlen(mark);
     const char *end = bytes + size;
-    for (const char *at = bytes;
-         (at = memmem(at, (size_t)(end - at), PROGRAM_MARK, length)) != NULL;) {
+    for (const char *at = bytes; (at = memmem(at, (size_t)(end - at), mark, length)) != NULL;) {
         at += length;
         if (at < end && *at >= '0' && *at <= '9' && memchr(at, '\0', (size_t)(end - at)) != NULL) {
             return at;
@@ -23,10 +27,10 @@ static const char *find_version(const char *bytes, size_t size)
     return NULL;
 }
 
-static bool inspect_bytes(const char *path, const char *bytes, size_t size, uint64_t *hash,
+static bool inspect_bytes(const char *path, const char *bytes, size_t size, struct facts *facts,
                           struct error *error)
 {
-    const char *version = find_version(bytes, size);
+    const char *version = find_version(bytes, size, PROGRAM_MARK);
     if (version == NULL) {
         return error_set(error, "%s was not built by recxl-cc or recxl-c++", path);
     }
@@ -35,11 +39,12 @@ static bool inspect_bytes(const char *path, const char *bytes, size_t size, uint
             error, "%s was built by ReCXL %.20s, and this is " RECXL_VERSION "; link it again",
             path, version);
     }
-    *hash = XXH3_64bits(bytes, size);
+    *facts =
+        (struct facts){XXH3_64bits(bytes, size), find_version(bytes, size, WORKLOAD_MARK) != NULL};
     return true;
 }
 
-bool program_file_inspect(const char *path, uint64_t *hash, struct error *error)
+static bool inspect(const char *path, struct facts *facts, struct error *error)
 {
     struct stat about;
     if (stat(path, &about) != 0 || access(path, R_OK | X_OK) != 0) {
@@ -50,7 +55,7 @@ bool program_file_inspect(const char *path, uint64_t *hash, struct error *error)
     }
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     void *bytes = mmap(NULL, (size_t)about.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
-    bool ok = bytes != MAP_FAILED ? inspect_bytes(path, bytes, (size_t)about.st_size, hash, error)
+    bool ok = bytes != MAP_FAILED ? inspect_bytes(path, bytes, (size_t)about.st_size, facts, error)
                                   : error_set(error, "cannot read %s: %s", path, strerror(errno));
     if (bytes != MAP_FAILED) {
         munmap(bytes, (size_t)about.st_size);
@@ -61,11 +66,25 @@ bool program_file_inspect(const char *path, uint64_t *hash, struct error *error)
     return ok;
 }
 
+bool program_file_inspect(const char *path, uint64_t *hash, struct error *error)
+{
+    struct facts facts = {0};
+    bool ok = inspect(path, &facts, error);
+    *hash = facts.hash;
+    return ok;
+}
+
+bool program_file_is_workload(const char *path)
+{
+    struct facts facts = {0};
+    return inspect(path, &facts, &(struct error){0}) && facts.is_workload;
+}
+
 uint64_t program_file_own_hash(void)
 {
     struct error ignored;
     uint64_t hash = 0;
-    return program_file_inspect("/proc/self/exe", &hash, &ignored) ? hash : 0;
+    return program_file_inspect(OWN_FILE, &hash, &ignored) ? hash : 0;
 }
 
 /* A bare name that is not on PATH is taken for a file here. */
@@ -86,21 +105,33 @@ static char *search_path(const char *name)
     return mem_strdup(name);
 }
 
+static bool check_options(char *const *argv, bool is_workload, const struct config *config,
+                          const struct properties *properties, struct error *error)
+{
+    bool names_another = config->run.workload[0] != '\0' && !config_runs_program(config);
+    if (is_workload) {
+        return (!names_another && argv[1] == NULL) ||
+               error_set(error,
+                         "%s is a workload: it takes -p and -P, but no arguments and no --workload",
+                         argv[0]);
+    }
+    return (!names_another && properties->count == 0 && config->run.ops == 0) ||
+           error_set(error, "--workload, --ops, -p and -P are for built-in workloads, and "
+                            "cannot go with a program");
+}
+
 bool program_file_choose(char *const *argv, struct config *config, struct properties *properties,
                          struct error *error)
 {
-    if ((config->run.workload[0] != '\0' && !config_runs_program(config)) ||
-        properties->count > 0 || config->run.ops != 0) {
-        return error_set(error, "--workload, --ops, -p and -P are for built-in workloads, and "
-                                "cannot go with a program");
-    }
     char *found = search_path(argv[0]);
-    uint64_t hash = 0;
-    bool ok = program_file_inspect(found, &hash, error);
+    struct facts facts = {0};
+    bool ok = inspect(found, &facts, error) &&
+              check_options(argv, facts.is_workload, config, properties, error);
     char *path = ok ? realpath(found, NULL) : NULL;
     if (ok) {
         strcpy(config->run.workload, PROGRAM_WORKLOAD); /* NOLINT(*insecureAPI.strcpy): it fits */
-        program_describe(properties, path != NULL ? path : found, hash, argv);
+        program_pack_parameters(properties);
+        program_describe(properties, path != NULL ? path : found, facts.hash, argv);
     }
     free(path);
     free(found);

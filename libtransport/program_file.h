@@ -1,13 +1,17 @@
-/* The file of a program that recxl-cc has built. */
+/* The file of a program that recxl-cc has built, or of a workload with librecxl-worker in it. */
 #pragma once
 
 #include "libnode/config/program.h"
 
 /* Every such program has this text in it, and then the version of its runtime. */
 #define PROGRAM_MARK "\x7fReCXL runtime "
+/* A workload has this one too. */
+#define WORKLOAD_MARK "\x7fReCXL workload "
+#define OWN_FILE "/proc/self/exe"
 
 /* Checks that the file is such a program, of this version, and hashes it. */
 bool program_file_inspect(const char *path, uint64_t *hash, struct error *error);
+bool program_file_is_workload(const char *path);
 /* The hash of this process's own file, or 0 if that is no such program. */
 uint64_t program_file_own_hash(void);
 /*

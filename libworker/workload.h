@@ -59,6 +59,12 @@ struct recxl_workload {
     const struct recxl_hosting *hosting;
 };
 
+/*
+ * For a workload outside ReCXL's sources: return this from main, link with librecxl-worker, and
+ * start the result as `recxl run [OPTION]... -- ./FILE`.
+ */
+int recxl_workload_main(const struct recxl_workload *workload, int argc, char **argv);
+
 /* Quickest when each write starts where the one before ended. */
 void recxl_setup_write(struct recxl_setup *setup, recxl_addr address, const void *from,
                        size_t size);

@@ -8,7 +8,9 @@ BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkgconf libevent-dev libprotobuf
     libcmocka-dev)
 REPORT_PACKAGES=(python3-matplotlib python3-jinja2)
 COMPILER_PACKAGES=(clang-19 llvm-19-dev libstdc++-12-dev binutils)
-TEST_PACKAGES=(python3 make rumur chromium "${REPORT_PACKAGES[@]}" "${COMPILER_PACKAGES[@]}")
+DEB_PACKAGES=(dpkg-dev file)
+TEST_PACKAGES=(python3 make rumur chromium groff-base "${REPORT_PACKAGES[@]}"
+    "${COMPILER_PACKAGES[@]}" "${DEB_PACKAGES[@]}")
 FUZZ_PACKAGES=(clang-19 libclang-rt-19-dev llvm-19)
 LINT_PACKAGES=(git clang-format-19 clang-tidy-19 shellcheck flake8 mypy python3-jinja2)
 
@@ -18,34 +20,45 @@ is_installed() {
 
 # need_packages JOB installs that job's missing Debian packages.
 need_packages() {
-    local wanted=("${BUILD_PACKAGES[@]}") missing=() as_root=() package
+    local wanted=("${BUILD_PACKAGES[@]}")
     case $1 in
     compiler) wanted+=("${COMPILER_PACKAGES[@]}") ;;
     bench) wanted+=(python3) ;;
+    package) wanted+=("${COMPILER_PACKAGES[@]}" "${DEB_PACKAGES[@]}") ;;
     test) wanted+=("${TEST_PACKAGES[@]}") ;;
     fuzz) wanted+=("${FUZZ_PACKAGES[@]}") ;;
     lint) wanted+=("${LINT_PACKAGES[@]}") ;;
     reproduce) wanted+=("${REPORT_PACKAGES[@]}" "${COMPILER_PACKAGES[@]}") ;;
     esac
+    install_missing "${wanted[@]}"
+}
+
+as_root() {
+    if ((EUID == 0)); then
+        "$@"
+    elif command -v sudo >/dev/null; then
+        sudo "$@"
+    else
+        echo "That needs root, and there is no sudo. Do it as root, then try again." >&2
+        return 1
+    fi
+}
+
+# install_missing PACKAGE...
+install_missing() {
+    local missing=() package
     if ! command -v dpkg-query >/dev/null; then
-        echo "This is not Debian, so nothing is installed. Needed: ${wanted[*]}" >&2
+        echo "This is not Debian, so nothing is installed. Needed: $*" >&2
         return
     fi
-    for package in "${wanted[@]}"; do
+    for package in "$@"; do
         is_installed "$package" || missing+=("$package")
     done
     ((${#missing[@]} > 0)) || return 0
 
     echo "Installing missing Debian packages: ${missing[*]}" >&2
-    if ((EUID != 0)); then
-        if ! command -v sudo >/dev/null; then
-            echo "That needs root, and there is no sudo. Install them as root, then try again." >&2
-            return 1
-        fi
-        as_root=(sudo)
-    fi
-    "${as_root[@]}" apt-get update -qq >&2
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    as_root apt-get update -qq >&2 || return
+    as_root env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 

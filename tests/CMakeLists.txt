@@ -11,7 +11,18 @@ function(recxl_test name)
     set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 280)
 endfunction()
 
-foreach(part support unit config checker workloads protocol safeguards process litmus transport
-             programs kernels sweep trace report)
+# recxl_python_test(NAME) does the same for NAME.py, which gets the build's folder. Status 77 skips.
+function(recxl_python_test name)
+    get_filename_component(label ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+    if(EXISTS /usr/bin/python3)
+        add_test(NAME ${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}.py
+                                      ${PROJECT_BINARY_DIR})
+        set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 280 SKIP_RETURN_CODE 77
+                             ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support)
+    endif()
+endfunction()
+
+foreach(part containers support unit config checker workloads protocol safeguards process litmus
+             transport programs kernels sweep trace report install)
     add_subdirectory(${part})
 endforeach()

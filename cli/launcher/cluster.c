@@ -6,6 +6,7 @@
 #include "cli/launcher/children.h"
 #include "cli/launcher/engine.h"
 #include "cli/launcher/interrupt.h"
+#include "cli/launcher/rehearsal.h"
 #include "cli/launcher/result.h"
 #include "cli/launcher/run_dir.h"
 #include "cli/launcher/verdict.h"
@@ -41,7 +42,9 @@ static bool check_workload(const struct launch *launch, struct error *error)
     if (config_runs_program(launch->spec->config)) {
         return launch->program == NULL
                    ? error_set(error, "a program goes after `--`, as in: recxl run -- ./app")
-                   : program_file_verify(launch->program, launch->spec->properties, error);
+                   : program_file_verify(launch->program, launch->spec->properties, error) &&
+                         (!program_file_is_workload(launch->program) ||
+                          rehearsal_run(launch, error));
     }
     if (launch->workload == NULL) {
         return refuse_workload(launch->spec->config->run.workload, error);

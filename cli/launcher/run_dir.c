@@ -25,7 +25,7 @@ static bool refuse_folder(const char *path, struct error *error)
     return error_set(error, "cannot create %s: %s", path, strerror(errno));
 }
 
-static char *make_new(const char *workload, struct error *error)
+char *run_dir_make_new(const char *workload, struct error *error)
 {
     if (mkdir(RUNS_DIR, ACCESSPERMS) != 0 && errno != EEXIST) {
         refuse_folder(RUNS_DIR, error);
@@ -86,8 +86,8 @@ static bool make_inner(const char *dir, const char *name, struct error *error)
 
 char *run_dir_create(const char *wanted, const struct config *config, struct error *error)
 {
-    char *dir =
-        wanted == NULL ? make_new(config->run.workload, error) : without_final_slashes(wanted);
+    char *dir = wanted == NULL ? run_dir_make_new(config->run.workload, error)
+                               : without_final_slashes(wanted);
     bool ok = dir != NULL && check_unused(dir, error) && folder_prepare(dir, error) &&
               claim(dir, error) &&
               ((config->run.engine == ENGINE_INPROC && !config_runs_program(config)) ||

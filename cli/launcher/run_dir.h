@@ -18,6 +18,8 @@
  */
 char *run_dir_create(const char *wanted, const struct config *config, struct error *error);
 
+/* An empty folder under runs/, named for the time and the workload. To be freed. */
+char *run_dir_make_new(const char *workload, struct error *error);
 bool run_dir_has(const char *dir, const char *name);
 /* Returns a descriptor that is closed on exec, or -1. */
 int run_dir_open(const char *dir, const char *name, int flags, struct error *error);

@@ -4,66 +4,23 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli/inproc.h"
-#include "cn_daemon/cn.h"
+#include "cli/standalone.h"
 #include "instrument/runtime/context.h"
 #include "instrument/runtime/faults.h"
 #include "instrument/runtime/streams.h"
 #include "instrument/runtime/workload.h"
 #include "libtransport/folder.h"
-#include "libtransport/journal_file.h"
-#include "libtransport/node_daemon.h"
 #include "libtransport/program_file.h"
-#include "switch_daemon/server/command.h"
 
-#define OWN_FILE "/proc/self/exe"
-
-__attribute__((used)) static const char MARK[] = PROGRAM_MARK RECXL_VERSION;
-
-static struct inproc *inproc;
-static struct journal_files journals;
-
-static struct node *create_node(const struct welcome *welcome, unsigned id, struct journal *journal,
-                                struct error *error)
+static const struct properties *begin(const struct config *config,
+                                      const struct properties *properties, bool is_whole_cluster)
 {
-    if (!config_runs_program(&welcome->config)) {
-        error_set(error, "the run is of the workload '%s', and needs a plain cn_daemon",
-                  welcome->config.run.workload);
-        return NULL;
-    }
-    if (!program_file_verify(OWN_FILE, &welcome->properties, error)) {
-        return NULL;
-    }
-    now.config = &welcome->config;
-    struct cn_spec spec = {now.config,         &PROGRAM, &welcome->properties,
-                           .journal = journal, .id = id, .generation = welcome->generation};
-    return cn_create(&spec, error);
+    now.config = config;
+    now.is_whole_cluster = is_whole_cluster;
+    return properties;
 }
 
-static struct sw *start_cluster(const struct server_spec *spec, struct switch_listener listener,
-                                struct error *error)
-{
-    now.config = spec->config;
-    now.is_whole_cluster = true;
-    journals.dir = spec->dir;
-    const struct inproc_spec machine = {
-        .config = spec->config,
-        .workload = &PROGRAM,
-        .properties = spec->properties,
-        .replay = spec->replay,
-        .listener = listener,
-        .open_journal = journal_files_open,
-        .journal_context = &journals,
-    };
-    inproc = inproc_create(&machine, error);
-    return inproc != NULL ? inproc_switch(inproc) : NULL;
-}
-
-static void end_cluster(void)
-{
-    inproc_destroy(inproc);
-    journal_files_close(&journals);
-}
+static const struct standalone SELF = {&PROGRAM, begin};
 
 static void on_output(void *context, const uint8_t *bytes, size_t size)
 {
@@ -105,35 +62,16 @@ static int run_alone(char **argv)
     ASSERT(config_set(&config, "run.workload", PROGRAM_WORKLOAD, &error));
     program_describe(&properties, OWN_FILE, 0, argv);
     const struct server_spec spec = {.config = &config, .properties = &properties};
-    struct sw *sw = start_cluster(
-        &spec, (struct switch_listener){.output = on_output, .error_output = on_error_output},
-        &error);
-    if (sw == NULL) {
+    struct inproc *inproc = standalone_create(
+        &SELF, &spec,
+        (struct switch_listener){.output = on_output, .error_output = on_error_output}, &error);
+    if (inproc == NULL) {
         complain(error.text);
         return EXIT_CLUSTER_FAILED;
     }
     while (inproc_step(inproc)) {
     }
-    return conclude(switch_status(sw));
-}
-
-static int run(int argc, char **argv)
-{
-    static const struct local_nodes LOCAL = {start_cluster, end_cluster};
-    static const struct node_program NODE = {
-        .name = "PROGRAM " PROGRAM_AS_NODE,
-        .summary = "Runs one compute node of a ReCXL cluster, with this program's threads on it.",
-        .first_id = 0,
-        .id_count = MAX_CNS,
-        .create = create_node,
-    };
-    if (argc > 1 && strcmp(argv[1], PROGRAM_AS_NODE) == 0) {
-        return node_daemon_main(&NODE, argc - 1, argv + 1);
-    }
-    if (argc > 1 && strcmp(argv[1], PROGRAM_AS_CLUSTER) == 0) {
-        return switch_daemon_main(argc - 1, argv + 1, &LOCAL);
-    }
-    return run_alone(argv);
+    return conclude(switch_status(inproc_switch(inproc)));
 }
 
 /* Once the program has run, stdio is its own, and a thread may have been left inside it. */
@@ -146,7 +84,10 @@ int main(int argc, char **argv)
     }
     faults_catch();
     streams_reserve();
-    int status = run(argc, argv);
+    int status = EXIT_OK;
+    if (!standalone_serve(&SELF, argc, argv, &status)) {
+        status = run_alone(argv);
+    }
     if (now.config != NULL) {
         _exit(status);
     }

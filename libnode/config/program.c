@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#define PARAMETER_PREFIX "p."
+
 struct key {
     char text[32];
 };
@@ -78,4 +80,24 @@ bool program_has_hash(const struct properties *properties, uint64_t hash)
 {
     const struct property *property = properties_find(properties, "hash");
     return property != NULL && strcmp(property->value, hash_text(hash).text) == 0;
+}
+
+void program_pack_parameters(struct properties *properties)
+{
+    for (size_t i = 0; i < properties->count; i++) {
+        char *key = properties->items[i].key;
+        properties->items[i].key = mem_printf(PARAMETER_PREFIX "%s", key);
+        free(key);
+    }
+}
+
+void program_unpack_parameters(const struct properties *properties, struct properties *parameters)
+{
+    const size_t length = strlen(PARAMETER_PREFIX);
+    for (size_t i = 0; i < properties->count; i++) {
+        const struct property *item = &properties->items[i];
+        if (strncmp(item->key, PARAMETER_PREFIX, length) == 0) {
+            properties_set(parameters, item->key + length, item->value, item->origin);
+        }
+    }
 }

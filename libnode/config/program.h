@@ -11,6 +11,8 @@
  * options. */
 #define PROGRAM_AS_NODE "--recxl-node"
 #define PROGRAM_AS_CLUSTER "--recxl-cluster"
+/* The one that makes a workload in a file of its own only read its parameters. */
+#define PROGRAM_AS_REHEARSAL "--recxl-rehearse"
 
 static inline bool config_runs_program(const struct config *config)
 {
@@ -24,3 +26,7 @@ void program_describe(struct properties *properties, const char *path, uint64_t 
 char *program_path(const struct properties *properties);
 char *program_argument(const struct properties *properties, size_t index);
 bool program_has_hash(const struct properties *properties, uint64_t hash);
+
+/* A workload in a file of its own has parameters too. A prefix keeps them apart from the above. */
+void program_pack_parameters(struct properties *properties);
+void program_unpack_parameters(const struct properties *properties, struct properties *parameters);

@@ -117,10 +117,12 @@ void serve_run(struct server *server, int listener)
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
         keep(&alarms, loop_flag_on_signal(loop, SIGNALS[i], &alarms.signal));
     }
+    keep(&alarms, loop_flag_on_signal(loop, SIGUSR1, &alarms.duration));
     serve(server, &alarms, listener);
     /* From here on a signal could only cost the result, and the end is near. */
     sigset_t held;
     sigemptyset(&held);
+    sigaddset(&held, SIGUSR1);
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
         sigaddset(&held, SIGNALS[i]);
     }

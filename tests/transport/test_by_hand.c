@@ -132,6 +132,16 @@ TEST(a_check_is_saved_only_on_request)
     assert_string_equal(result_text(result_in("run"), "verdict"), "consistent");
 }
 
+TEST(sigusr1_ends_the_duration_and_the_run_can_be_replayed)
+{
+    struct process *launcher = start("recxl run --workload ledger --duration 1h --out run");
+    await_commits("run");
+    signal_node("run", "switch", SIGUSR1);
+    finish_consistent(launcher, "run");
+    assert_contains(err_of(expect(EXIT_OK, "recxl run --replay run --engine inproc")),
+                    "the same digest");
+}
+
 TEST(bad_lists_of_ids_are_explained)
 {
     static const char *const CASES[][2] = {
@@ -199,6 +209,7 @@ int main(void)
         PROCESS_TEST(one_mn_daemon_hosts_those_of_its_ids_that_are_free),
         PROCESS_TEST(any_takes_the_lowest_free_id_until_none_is_left),
         PROCESS_TEST(a_check_is_saved_only_on_request),
+        PROCESS_TEST(sigusr1_ends_the_duration_and_the_run_can_be_replayed),
         PROCESS_TEST(bad_lists_of_ids_are_explained),
         PROCESS_TEST(as_pid_1_each_daemon_stops_on_sigterm),
         PROCESS_TEST(as_pid_1_a_cn_dies_on_schedule),

@@ -1,0 +1,3 @@
+if(TARGET man_pages)
+    recxl_python_test(test_install)
+endif()
