@@ -39,6 +39,8 @@ static void report_break(struct link *link, enum stream_result result, size_t cl
                   link->stream.limit_bytes);
     } else if (result == STREAM_SPOILT) {
         error_set(&why, "wrote an impossible count into its rings");
+    } else if (link->stream.is_cut_off) {
+        error_set(&why, "went out of reach");
     }
     link->delivering = false;
     link->received_when_finished = link->stream.received_bytes;

@@ -76,6 +76,8 @@ static void fill_from_socket(struct stream *stream)
         stream->received_bytes += (size_t)got;
     } else if (got == 0 || !would_wait()) {
         stream->at_end = true;
+        stream->is_cut_off |=
+            got < 0 && (errno == ETIMEDOUT || errno == EHOSTUNREACH || errno == ENETUNREACH);
     }
 }
 

@@ -20,7 +20,8 @@ struct stream {
     bool takes_rings;   /* if the peer offers them */
     size_t limit_bytes; /* of a body that comes in */
     uint64_t received_bytes;
-    bool at_end; /* the peer will send no more; whole packets may still wait in `in` */
+    bool at_end;     /* the peer will send no more; whole packets may still wait in `in` */
+    bool is_cut_off; /* if so: the peer did not close the link, but TCP has given up on it */
 
     struct buffer in;
     size_t taken; /* of `in` */
