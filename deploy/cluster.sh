@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # For scripts/containers: starts the cluster `name` from compose.yaml, and takes it down again.
+: "${name:?}" "${image:?}" "${private:?}" "${caller_folder:?}"
 
 # containers [FILTER] prints those of the cluster that are on this engine, by Compose or by Swarm.
 containers() {
@@ -61,6 +62,7 @@ name_containers() {
 # cluster_up ARGUMENT... takes those of `recxl run`. The caller sees to cluster_remove on failure.
 cluster_up() {
     local image=$image
+    options=() program=()
     # The containers' user must be able to read the token, so the folder is what keeps others out.
     install -d -m 700 "$private"
     install -d -m 755 "$private/inputs"
@@ -73,7 +75,9 @@ cluster_up() {
         image=recxl-inputs:$name
     fi
 
-    config=$(docker run --rm --network none "$image" recxl config "${options[@]}")
+    # Only its errors count: it warns of the workload's properties, which are not its business.
+    config=$(docker run --rm --network none "$image" recxl config "${options[@]}" \
+        2>"$private/said") || refuse "$(sed 's/^recxl: //' "$private/said")"
     [[ $(setting engine) == daemons ]] || refuse "containers need --engine daemons"
     if ((${#program[@]} > 0)); then
         options+=(-- "${program[@]}")
@@ -100,21 +104,29 @@ cluster_collect() {
     rmdir --ignore-fail-on-non-empty -- "$1/files"
 }
 
-# check_folder DIR runs the image's checker, and saves its verdict.
+# check_folder DIR [STATUS] runs the image's checker, saves its verdict, and prints the summary.
+# With the switch's exit status, a run that has no journals is no error, and ends with that.
 check_folder() {
-    local status=0
-    [[ -f $1/result.json ]] || fail "$1 has no result, as the switch did not end the run; see its logs/"
-    # shellcheck disable=SC2016 # for the shell in the container
+    local status=0 check="recxl check --save ." own
+    [[ -f $1/result.json ]] || fail "$1 has no result, as its switch did not end the run"
+    if (($# > 1)) && grep -q '^  "journals": \[\]' "$1/result.json"; then
+        check="exit $2"
+    fi
     tar --create --directory "$1" result.json journals |
-        docker run --rm --interactive --network none --workdir /data "$image" sh -c \
-            'tar -xm --no-overwrite-dir || exit 3; recxl check --save . >&2; status=$?
-             cat result.json; exit $status' >"$1/.checked" || status=$?
+        docker run --rm --interactive --network none --workdir /data "$image" sh -c "
+            tar -xm --no-overwrite-dir || exit 3
+            ($check) >/dev/null
+            status=\$?
+            recxl status . | sed -n '/^result /d; /^verdict /,\$p' >&2
+            cat result.json
+            exit \$status" >"$1/.checked" || status=$?
     if [[ -s $1/.checked ]]; then
         mv -- "$1/.checked" "$1/result.json"
     fi
     rm -f -- "$1/.checked"
     printf '%-12s%s\n' result "${1#"$caller_folder"/}/result.json" >&2
-    return "$status"
+    own=$(sed -nE 's/^ *"exit_status": ([0-9]+).*/\1/p' "$1/result.json")
+    return $((status == 0 ? ${own:-0} : status))
 }
 
 cluster_remove() {

@@ -6,9 +6,11 @@ x-daemon: &daemon
   image: ${RECXL_IMAGE:-recxl}
   environment:
     RECXL_TOKEN_FILE: /run/secrets/token
+    RES_OPTIONS: timeout:1
   secrets: [token]
   networks: [fabric]
-  # Docker answers for the services. Until the switch is up, its name must fail, and at once.
+  # Docker itself answers for the services. Until the switch is up, nobody else is asked for its
+  # name, and RES_OPTIONS makes the look-up fail soon.
   dns: 127.0.0.1
   read_only: true
   cap_drop: [ALL]

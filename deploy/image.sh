@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # For scripts/containers: the base image, the runtime image, and one with a run's input files.
+: "${caller_folder:?}"
 
 PULLED_BASE=debian:12-slim
 MADE_BASE=recxl-base:12
@@ -46,7 +47,11 @@ choose_base() {
 # build_image TAG
 build_image() {
     choose_base
-    echo "Building the image $1 on $base. The first time takes a minute or two." >&2
+    if has_image "$1"; then
+        echo "Bringing the image $1 up to date." >&2
+    else
+        echo "Building the image $1 on $base. That takes a minute or two." >&2
+    fi
     quietly docker build --force-rm --file deploy/Dockerfile --build-arg "BASE=$base" --tag "$1" .
 }
 
@@ -61,12 +66,11 @@ stage_input() {
     staged=/inputs/${place##*/}/${path##*/}
 }
 
-# stage_inputs FOLDER ARGUMENT... sets `options` and `program` to the arguments before and after
+# stage_inputs FOLDER ARGUMENT... adds to `options` and `program` the arguments before and after
 # `--`, with each file that they name replaced by its copy.
 stage_inputs() {
     local folder=$1
     shift
-    options=() program=()
     while (($# > 0)) && [[ $1 != -- ]]; do
         case $1 in
         --config=*) set -- --config "${1#*=}" "${@:2}" ;;

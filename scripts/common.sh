@@ -10,7 +10,7 @@ REPORT_PACKAGES=(python3-matplotlib python3-jinja2)
 COMPILER_PACKAGES=(clang-19 llvm-19-dev libstdc++-12-dev binutils)
 DEB_PACKAGES=(dpkg-dev file)
 TEST_PACKAGES=(python3 make rumur chromium groff-base "${REPORT_PACKAGES[@]}"
-    "${COMPILER_PACKAGES[@]}" "${DEB_PACKAGES[@]}")
+    "${COMPILER_PACKAGES[@]}")
 FUZZ_PACKAGES=(clang-19 libclang-rt-19-dev llvm-19)
 LINT_PACKAGES=(git clang-format-19 clang-tidy-19 shellcheck flake8 mypy python3-jinja2)
 
@@ -22,13 +22,12 @@ is_installed() {
 need_packages() {
     local wanted=("${BUILD_PACKAGES[@]}")
     case $1 in
-    compiler) wanted+=("${COMPILER_PACKAGES[@]}") ;;
+    all) wanted+=("${COMPILER_PACKAGES[@]}" "${REPORT_PACKAGES[@]}") ;;
     bench) wanted+=(python3) ;;
-    package) wanted+=("${COMPILER_PACKAGES[@]}" "${DEB_PACKAGES[@]}") ;;
+    package) wanted+=("${DEB_PACKAGES[@]}") ;;
     test) wanted+=("${TEST_PACKAGES[@]}") ;;
     fuzz) wanted+=("${FUZZ_PACKAGES[@]}") ;;
     lint) wanted+=("${LINT_PACKAGES[@]}") ;;
-    reproduce) wanted+=("${REPORT_PACKAGES[@]}" "${COMPILER_PACKAGES[@]}") ;;
     esac
     install_missing "${wanted[@]}"
 }

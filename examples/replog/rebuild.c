@@ -16,20 +16,22 @@ enum {
 };
 
 static struct config config;
-static struct frame sent[CNS];
-static struct port ports[CNS];
-static struct unit units[CNS];
+static struct {
+    struct frame sent;
+    struct port port;
+    struct unit unit;
+} cns[CNS];
 
 /* The fabric. A REPL_ACK is for the writer's store buffer, and this one does not wait for it. */
 static void deliver(unsigned from)
 {
-    for (size_t i = 0; i < sent[from].msg_count; i++) {
-        struct msg msg = sent[from].msgs[i];
+    for (size_t i = 0; i < cns[from].sent.msg_count; i++) {
+        struct msg msg = cns[from].sent.msgs[i];
         if (msg.type != MSG_REPL_ACK) {
-            unit_receive(&units[msg.dst], &msg);
+            unit_receive(&cns[msg.dst].unit, &msg);
         }
     }
-    frame_clear(&sent[from]);
+    frame_clear(&cns[from].sent);
 }
 
 static void replicate(unsigned offset, const char *text)
@@ -40,7 +42,7 @@ static void replicate(unsigned offset, const char *text)
         data[offset + i] = (uint8_t)text[i];
         mask |= bit(offset + i);
     }
-    sender_repl(&units[0].sender, CORE, 0, LINE, mask, data);
+    sender_repl(&cns[0].unit.sender, CORE, 0, LINE, mask, data);
 }
 
 int main(void)
@@ -48,28 +50,28 @@ int main(void)
     config_defaults(&config);
     config.cluster.cns = CNS;
     for (unsigned cn = 0; cn < CNS; cn++) {
-        port_init(&ports[cn], &config, cn, NULL);
-        port_open(&ports[cn], &(struct frame){0}, &sent[cn]);
-        unit_init(&units[cn], &ports[cn], &config);
+        port_init(&cns[cn].port, &config, cn, NULL);
+        port_open(&cns[cn].port, &(struct frame){0}, &cns[cn].sent);
+        unit_init(&cns[cn].unit, &cns[cn].port, &config);
     }
 
     replicate(0, "hello, there");
     replicate(7, "world");
     replicate(0, "never committed");
-    sender_val(&units[0].sender, CORE, LINE, 1);
-    sender_val(&units[0].sender, CORE, LINE, 2);
+    sender_val(&cns[0].unit.sender, CORE, LINE, 1);
+    sender_val(&cns[0].unit.sender, CORE, LINE, 2);
     deliver(0);
 
-    FOR_EACH_BIT (cn, placement_group(&units[0].sender.placement, LINE)) {
+    FOR_EACH_BIT (cn, placement_group(&cns[0].unit.sender.placement, LINE)) {
         struct wanted line = {.line = LINE, .after_version = 0};
-        traverse(&units[cn].log, &line, 1);
+        traverse(&cns[cn].unit.log, &line, 1);
         printf("%s has version %" PRIu64 ": %.*s\n", node_name((unsigned)cn).text, line.version,
                (int)count_bits(line.mask), (const char *)line.data);
     }
     for (unsigned cn = 0; cn < CNS; cn++) {
-        unit_free(&units[cn]);
-        port_free(&ports[cn]);
-        frame_free(&sent[cn]);
+        unit_free(&cns[cn].unit);
+        port_free(&cns[cn].port);
+        frame_free(&cns[cn].sent);
     }
     return 0;
 }

@@ -153,7 +153,8 @@ class Digests(ClusterTest):
     def test_a_program_of_recxl_cc_survives_a_kill(self):
         if not (BIN / "recxl-cc").exists():
             self.skipTest("recxl-cc was not built")
-        self.here(BIN / "recxl-cc", "-O2", "-pthread", SOURCE / "examples/work_queue.c", "-o", "app")
+        self.here(BIN / "recxl-cc", "-O2", "-pthread", SOURCE / "examples/work_queue.c",
+                  "-o", "app")
         arguments = ["--kill", "cn2@100us", "--", "./app"]
         self.script("up", *arguments)
         result = self.finish()
@@ -163,6 +164,22 @@ class Digests(ClusterTest):
         self.assertEqual((self.scratch / "run/output.txt").read_text(),
                          (self.scratch / "inproc/output.txt").read_text())
         self.assertEqual(leftovers(), "")
+
+    def test_a_program_has_its_input_file_its_output_file_and_its_exit_status(self):
+        if not (BIN / "recxl-cc").exists():
+            self.skipTest("recxl-cc was not built")
+        (self.scratch / "in put").write_text("41")
+        (self.scratch / "app.c").write_text("""#include <stdio.h>
+            int main(int argc, char **argv) {
+                int number;
+                fscanf(fopen(argv[1], "r"), "%d", &number);
+                fprintf(fopen("out", "w"), "%d", number + 1);
+                return 7;
+            }""")
+        self.here(BIN / "recxl-cc", "app.c", "-o", "app")
+        self.script("up", "--cns", 1, "--mns", 1, "--check", "off", "--", "./app", "in put")
+        self.assertIn("the checker was off", self.script("finish", "--out", "run", status=7))
+        self.assertEqual((self.scratch / "run/files/out").read_text(), "42")
 
 
 class Swarm(ClusterTest):
@@ -224,6 +241,23 @@ class Guards(ClusterTest):
         self.assertIn("exists", self.script("up", status=2))
         self.assertIn("has not ended", self.script("collect", "early", status=2))
         self.assertEqual(self.stop_and_finish()["recoveries"], [])
+
+    def test_the_switch_may_come_last(self):
+        (self.scratch / "token").write_text(os.urandom(16).hex())
+        (self.scratch / "token").chmod(0o644)
+        has_plugin = "Compose version" in run("docker", "compose", "version", status=None)
+        up = [*(["docker", "compose"] if has_plugin else ["docker-compose"]),
+              "--project-name", NAME, "--file", SOURCE / "deploy/compose.yaml", "up", "--detach"]
+        env = {"RECXL_IMAGE": IMAGE, "RECXL_TOKEN_FILE": self.scratch / "token", "RECXL_CNS": 2,
+               "RECXL_MNS": 1, "RECXL_OPTIONS": "--workload ledger --ops 20"}
+        run(*up, "cn", "mn", env=env)
+        nodes = run("docker", "ps", "--quiet",
+                    f"--filter=label=com.docker.compose.project={NAME}").split()
+        self.assertEqual(len(nodes), 3)
+        wait_for(lambda: all("trying again" in run("docker", "logs", node) for node in nodes),
+                 "each node has looked for the switch in vain")
+        run(*up, "switch", env=env)
+        self.assertEqual(self.finish()["recoveries"], [])
 
     def test_the_loss_of_an_mn_fails_the_run_and_keeps_the_logs(self):
         self.script("up", *UNTIL_STOPPED, "--cns", 3)

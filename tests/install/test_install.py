@@ -127,7 +127,8 @@ class Manual(ScratchTest):
         self.assertIn("torture", commands)
         for words in [["recxl"], *([name] for name in DAEMONS), *(["recxl", c] for c in commands)]:
             page = TREE / f"share/man/man1/{'-'.join(words)}.1.gz"
-            shown = run("sh", "-c", 'gzip -dc "$0" | groff -man -ww -Tascii -P-cbou -rLL=999n', page)
+            shown = run("sh", "-c", 'gzip -dc "$0" | groff -man -ww -Tascii -P-cbou -rLL=999n',
+                        page)
             self.assertNotIn("troff:", shown)
             told = re.sub(r"(?m)^[Uu]sage:|^[A-Z][a-z ]*:$|`", "", run(*words, "--help"))
             body = re.sub(r"(?m)^[A-Z ]+$", "", shown.split("SYNOPSIS")[1].split("SEE ALSO")[0])
@@ -143,7 +144,8 @@ class Manual(ScratchTest):
         self.assertEqual(self.complete("recxl", "t"), ["trace", "torture"])
         self.assertEqual(self.complete("recxl", "run", "--re"),
                          ["--replay", "--replicas", "--restart"])
-        self.assertEqual(self.complete("recxl", "run", "--protocol", "p"), ["parallel", "proactive"])
+        self.assertEqual(self.complete("recxl", "run", "--protocol", "p"),
+                         ["parallel", "proactive"])
         self.assertEqual(self.complete("recxl", "run", "--clock", "=", "w"), ["wall"])
         self.assertEqual(self.complete("recxl", "run", "--check", ""), ["on", "off"])
         self.assertEqual(self.complete("recxl", "run", "--workload", ""),

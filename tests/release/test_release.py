@@ -2,6 +2,7 @@
 the base image, the .deb, and the options for scripts/test in the clone."""
 
 import os
+import re
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -43,7 +44,7 @@ def with_a_clone(container):
         apt-get install -y -qq --no-install-recommends git sudo
         rm -rf /var/lib/apt/lists/*
         echo 'user ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/user""")
-    run("docker", "exec", *AS_USER, container, "sh", "-exc", """
+    said = run("docker", "exec", *AS_USER, container, "sh", "-exc", """
         git clone --quiet --bare /recxl.bundle origin.git
         git clone --quiet "file://$PWD/origin.git" recxl
         cd recxl
@@ -55,6 +56,7 @@ def with_a_clone(container):
         cd ../work
         PATH=$HOME/recxl/build/bin:$PATH ../recxl/tests/install/use.sh ../recxl/examples
         """, "sh", *TEST_OPTIONS)
+    print(*re.findall(r"(?m)^.*(?:tests passed,|\(Skipped\)).*$", said), sep="\n", flush=True)
 
 
 def passes(trial):
