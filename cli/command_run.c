@@ -15,6 +15,7 @@ struct request {
     struct options options;
     const char *out;
     bool trace;
+    bool dry_run;
     const char *replay_dir;
     struct replay_changes changes;
     json_t *earlier; /* the result in `replay_dir` */
@@ -33,6 +34,7 @@ static void print_help(void)
            "  --out DIR             the run's folder (default: a new one under runs/)\n"
            "  --replay DIR          repeat that run, kills from outside included\n"
            "  --trace               write trace.json, for Perfetto and `recxl trace`\n"
+           "  --dry-run             only check the options and the workload's parameters\n"
            "%s"
            "\n"
            "Workloads:\n",
@@ -85,6 +87,7 @@ static bool parse_request(struct request *request, int argc, char **argv, struct
     const struct extra_option extras[] = {
         {"out", &request->out, NULL},
         {"trace", NULL, &request->trace},
+        {"dry-run", NULL, &request->dry_run},
         {"replay", &request->replay_dir, NULL},
         {replays ? "engine" : NULL, &request->changes.engine, NULL},
         {"transport", &request->changes.transport, NULL},
@@ -129,10 +132,15 @@ static int run(const struct request *request)
     struct narrator narrator;
     struct cluster_listener listener = narrator_start(&narrator, spec.config);
     struct error error;
-    json_t *result = cluster_run(&spec, &listener, &error);
-    narrator_clear(&narrator);
-    int status = result == NULL ? command_refuse(&error) : conclude(request, narrator.dir, result);
-    json_decref(result);
+    int status;
+    if (request->dry_run) {
+        status = cluster_check_input(&spec, &listener, &error) ? EXIT_OK : command_refuse(&error);
+    } else {
+        json_t *result = cluster_run(&spec, &listener, &error);
+        narrator_clear(&narrator);
+        status = result == NULL ? command_refuse(&error) : conclude(request, narrator.dir, result);
+        json_decref(result);
+    }
     narrator_free(&narrator);
     return status;
 }

@@ -177,22 +177,34 @@ static json_t *run_with_daemons(struct launch *launch, struct error *error)
     return result;
 }
 
+/* The caller frees `launch->program`, whatever the outcome. */
+static bool accept_input(struct launch *launch, struct error *error)
+{
+    const struct cluster_spec *spec = launch->spec;
+    launch->workload = workload_find(spec->config->run.workload);
+    launch->program = config_runs_program(spec->config) ? program_path(spec->properties) : NULL;
+    return check_workload(launch, error) && check_replay(spec, error);
+}
+
+bool cluster_check_input(const struct cluster_spec *spec, const struct cluster_listener *listener,
+                         struct error *error)
+{
+    struct launch launch = {.spec = spec, .listener = listener};
+    bool ok = accept_input(&launch, error);
+    free(launch.program);
+    return ok;
+}
+
 json_t *cluster_run(const struct cluster_spec *spec, const struct cluster_listener *listener,
                     struct error *error)
 {
-    char *program = config_runs_program(spec->config) ? program_path(spec->properties) : NULL;
-    struct launch launch = {
-        .spec = spec,
-        .listener = listener,
-        .workload = workload_find(spec->config->run.workload),
-        .program = program,
-    };
+    struct launch launch = {.spec = spec, .listener = listener};
     json_t *result = NULL;
-    if (check_workload(&launch, error) && check_replay(spec, error)) {
+    if (accept_input(&launch, error)) {
         result = spec->config->run.engine == ENGINE_INPROC ? run_in_new_folder(&launch, error)
                                                            : run_with_daemons(&launch, error);
     }
-    free(program);
+    free(launch.program);
     return result;
 }
 

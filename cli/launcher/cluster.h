@@ -32,6 +32,9 @@ struct cluster_listener {
     void (*checking)(void *context);
 };
 
+/* Only the check of the input with which cluster_run begins. It does not look at `spec->dir`. */
+bool cluster_check_input(const struct cluster_spec *spec, const struct cluster_listener *listener,
+                         struct error *error);
 /*
  * Returns what it wrote to result.json, as a new object. NULL, with the reason, means bad input:
  * no process was started. SIGINT and SIGTERM end the run as `failed`.

@@ -11,7 +11,7 @@ struct launch {
     const struct recxl_workload *workload;
     const char *dir;
     const char *daemon_dir; /* NULL for the inproc engine */
-    const char *program;    /* if so, there is no `workload` */
+    char *program;          /* if so, there is no `workload` */
 };
 
 /*

@@ -63,6 +63,17 @@ TEST(a_warning_about_a_property_is_given_once)
     assert_true(first != NULL && strstr(first + 1, "acounts") == NULL);
 }
 
+TEST(a_dry_run_judges_the_input_and_makes_nothing)
+{
+    assert_contains(err_of(expect(0, "recxl run --dry-run --workload ledger -p acounts=9")),
+                    "acounts");
+    assert_contains(
+        err_of(expect(EXIT_BAD_INPUT, "recxl run --dry-run --workload ledger -p accounts=abc")),
+        "accounts");
+    assert_string_equal(err_of(expect(0, "recxl run --dry-run --workload ledger --out run")), "");
+    assert_false(file_exists("runs") || file_exists("run"));
+}
+
 TEST(config_prints_a_file_that_reads_back)
 {
     struct process *first = expect(0, "recxl config --cns 7 --set fabric.rtt=0.4us");
