@@ -1,14 +1,14 @@
 # The .deb. dpkg-shlibdeps finds the shared libraries; the rest of what it needs is listed here.
 
 # `recxl report`, and linking with the two libraries.
-set(depends python3-matplotlib python3-jinja2 libevent-dev libprotobuf-c-dev libinih-dev
+set(depends python3-matplotlib python3-jinja2 pkgconf libevent-dev libprotobuf-c-dev libinih-dev
             libjansson-dev libsodium-dev libxxhash-dev zlib1g-dev)
 if(TARGET program_parts)
     list(APPEND depends clang-19 binutils libc6-dev libstdc++-12-dev)
 endif()
 list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, cmake, pkgconf")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, cmake")
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME recxl)

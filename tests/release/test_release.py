@@ -19,7 +19,7 @@ def with_the_deb(container):
     run("docker", "cp", SOURCE / "tests/install/use.sh", f"{container}:/use.sh")
     run("docker", "exec", container, "sh", "-exc", """
         chmod a+rx /recxl.deb /use.sh
-        apt-get install -y -qq --no-install-recommends /recxl.deb pkgconf""")
+        apt-get install -y -qq --no-install-recommends /recxl.deb""")
     run("docker", "exec", *AS_USER, container, "sh", "-exc", """
         examples=/usr/share/recxl/examples
         /use.sh $examples
