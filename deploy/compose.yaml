@@ -33,6 +33,7 @@ x-node: &node
     <<: *health
     test: [CMD, recxl, status, "tcp:switch:7000", --health, here]
 
+# scripts/containers touches only what has the label recxl.role.
 services:
   switch:
     <<: *daemon
@@ -50,6 +51,8 @@ services:
   mn:
     <<: *node
     command: mn_daemon --switch tcp:switch:7000 --id any --out /data --wait 2m
+    labels:
+      recxl.role: mn
     deploy:
       <<: *once
       replicas: ${RECXL_MNS:-2}
@@ -57,6 +60,8 @@ services:
   cn:
     <<: *node
     command: ${RECXL_CN:-cn_daemon} --switch tcp:switch:7000 --id any --out /data --wait 2m
+    labels:
+      recxl.role: cn
     deploy:
       <<: *once
       replicas: ${RECXL_CNS:-4}
@@ -64,6 +69,8 @@ services:
 networks:
   fabric:
     internal: true
+    labels:
+      recxl.role: fabric
 
 secrets:
   token:

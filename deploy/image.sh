@@ -1,6 +1,5 @@
 # shellcheck shell=bash
-# For scripts/containers: the base image, the runtime image, and one with a run's input files.
-: "${caller_folder:?}"
+# For scripts/containers: the base image and the runtime image.
 
 PULLED_BASE=debian:12-slim
 MADE_BASE=recxl-base:12
@@ -53,51 +52,4 @@ build_image() {
         echo "Building the image $1 on $base. That takes a minute or two." >&2
     fi
     quietly docker build --force-rm --file deploy/Dockerfile --build-arg "BASE=$base" --tag "$1" .
-}
-
-# stage_input PATH FOLDER copies a file for add_inputs, and sets `staged` to its name in the image.
-stage_input() {
-    local path=$1 place
-    [[ $path == /* ]] || path=$caller_folder/$path
-    [[ -f $path ]] || refuse "$1 is not a file"
-    place=$(mktemp -d "$2/XXXX")
-    install -m 755 -- "$path" "$place"
-    chmod 755 "$place"
-    staged=/inputs/${place##*/}/${path##*/}
-}
-
-# stage_inputs FOLDER ARGUMENT... adds to `options` and `program` the arguments before and after
-# `--`, with each file that they name replaced by its copy.
-stage_inputs() {
-    local folder=$1
-    shift
-    while (($# > 0)) && [[ $1 != -- ]]; do
-        case $1 in
-        --config=*) set -- --config "${1#*=}" "${@:2}" ;;
-        --trace) set -- --set trace.enabled=on "${@:2}" ;;
-        -P?*) set -- -P "${1#-P}" "${@:2}" ;;
-        esac
-        options+=("$1")
-        if [[ ($1 == --config || $1 == -P) && $# -gt 1 ]]; then
-            shift
-            stage_input "$1" "$folder"
-            options+=("$staged")
-        fi
-        shift
-    done
-    for argument in "${@:2}"; do
-        if (cd "$caller_folder" && [[ -f $argument ]]); then
-            stage_input "$argument" "$folder"
-            argument=$staged
-        elif ((${#program[@]} == 0)) && [[ -z ${RECXL_IMAGE:-} ]]; then
-            stage_input "$(type -P -- "$argument" || echo "$argument")" "$folder"
-            argument=$staged
-        fi
-        program+=("$argument")
-    done
-}
-
-# add_inputs IMAGE FOLDER TAG
-add_inputs() {
-    printf 'FROM %s\nCOPY . /inputs\n' "$1" | quietly docker build --file - --tag "$3" "$2"
 }

@@ -1,4 +1,4 @@
-"""Builds the image that test_cluster runs, and looks at it."""
+"""Builds the image that the other tests here run, and looks at it."""
 
 import shutil
 import sys
