@@ -98,6 +98,7 @@ int main(void)
         PROCESS_TEST(every_command_has_help_with_examples),
         PROCESS_TEST(bad_input_is_named_and_makes_nothing),
         PROCESS_TEST(a_warning_about_a_property_is_given_once),
+        PROCESS_TEST(a_dry_run_judges_the_input_and_makes_nothing),
         PROCESS_TEST(config_prints_a_file_that_reads_back),
         PROCESS_TEST(a_missing_daemon_is_named),
     };
