@@ -4,14 +4,15 @@ project(ReCXL VERSION 0.1.0 LANGUAGES C
 
 option(RECXL_WERROR "Treat warnings as errors" OFF)
 option(RECXL_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(RECXL_FUZZ "Build fuzz/ with libFuzzer and the sanitizers; needs clang" OFF)
+option(RECXL_FUZZ "Build tests/fuzz/ with libFuzzer and the sanitizers; needs clang" OFF)
 include(CTest)
-include(cmake/Flags.cmake)
-include(cmake/Dependencies.cmake)
-include(cmake/Standalone.cmake)
+include(scripts/cmake/Flags.cmake)
+include(scripts/cmake/Dependencies.cmake)
+include(scripts/cmake/Standalone.cmake)
 
-foreach(part libnode libreplog libworker workloads proto libtransport
-             cn_daemon mn_daemon switch_daemon cli instrument workloads/kernels report)
+foreach(part lib/libnode libreplog lib/libworker proto lib/libtransport cn_daemon mn_daemon
+             switch_daemon workloads tools/checker tools/engine tools/recxl tools/recxl-cc
+             workloads/kernels tools/report)
     add_subdirectory(${part})
 endforeach()
 foreach(library node replog cn mn switch inproc worker)
@@ -20,9 +21,7 @@ endforeach()
 foreach(program recxl cn_daemon mn_daemon switch_daemon)
     target_link_options(${program} PRIVATE ${LTO_LINK})
 endforeach()
-add_subdirectory(bench)
 add_subdirectory(deploy/package)
 if(BUILD_TESTING)
     add_subdirectory(tests)
-    add_subdirectory(fuzz)
 endif()

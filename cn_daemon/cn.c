@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
+#include "cn_daemon/core/plan.h"
 #include "cn_daemon/lookahead.h"
 #include "cn_daemon/state.h"
-#include "libworker/plan.h"
 
 static void receive_ack(struct cn *cn, const struct msg *ack)
 {
@@ -65,8 +65,8 @@ static void obey(struct cn *cn, const struct frame *down)
     for (size_t cursor = 0; notes_next(&down->notes, &cursor, &note);) {
         if (note.kind == NOTE_REPORT) {
             threads_take_report(&cn->threads, &note);
-        } else if (note.kind == NOTE_LETTER && cn->hosting != NULL) {
-            cn->hosting->letter(cn->workload_state, note.bytes, note.size);
+        } else if (note.kind == NOTE_GUEST_MESSAGE && cn->hosting != NULL) {
+            cn->hosting->message(cn->workload_state, note.bytes, note.size);
         }
     }
     if (down->commands & COMMAND_SETUP) {

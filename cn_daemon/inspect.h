@@ -1,8 +1,8 @@
 /* A look inside a CN, for tests and for torture. */
 #pragma once
 
-#include "cn_daemon/coherence.h"
-#include "cn_daemon/recovery.h"
+#include "cn_daemon/cache/coherence.h"
+#include "cn_daemon/recovery/recovery.h"
 #include "libnode/node.h"
 
 struct cn_coverage {

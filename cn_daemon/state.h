@@ -3,14 +3,14 @@
 
 #include <inttypes.h>
 
-#include "cn_daemon/agent.h"
-#include "cn_daemon/caches.h"
-#include "cn_daemon/core.h"
-#include "cn_daemon/hosting.h"
+#include "cn_daemon/cache/agent.h"
+#include "cn_daemon/cache/caches.h"
+#include "cn_daemon/core/core.h"
+#include "cn_daemon/core/hosting.h"
+#include "cn_daemon/core/setup.h"
+#include "cn_daemon/core/threads.h"
 #include "cn_daemon/inspect.h"
-#include "cn_daemon/manager.h"
-#include "cn_daemon/setup.h"
-#include "cn_daemon/threads.h"
+#include "cn_daemon/recovery/manager.h"
 #include "libreplog/unit.h"
 #include "libworker/workload.h"
 

@@ -1,5 +1,7 @@
-add_library(switch STATIC events.c fabric.c history.c lockstep.c membership.c outside.c realtime.c
-            run.c schedule.c screen.c status.c switch.c tally.c traffic.c)
+add_library(switch STATIC switch.c
+    control/membership.c control/outside.c control/run.c control/schedule.c
+    fabric/fabric.c fabric/lockstep.c fabric/realtime.c fabric/screen.c fabric/traffic.c
+    stats/events.c stats/history.c stats/status.c stats/tally.c)
 target_link_libraries(switch PUBLIC config node PkgConfig::JANSSON)
 
 add_subdirectory(server)

@@ -3,13 +3,13 @@
 
 #include <inttypes.h>
 
-#include "switch_daemon/events.h"
-#include "switch_daemon/fabric.h"
-#include "switch_daemon/membership.h"
-#include "switch_daemon/outside.h"
-#include "switch_daemon/run.h"
-#include "switch_daemon/schedule.h"
-#include "switch_daemon/tally.h"
+#include "switch_daemon/control/membership.h"
+#include "switch_daemon/control/outside.h"
+#include "switch_daemon/control/run.h"
+#include "switch_daemon/control/schedule.h"
+#include "switch_daemon/fabric/fabric.h"
+#include "switch_daemon/stats/events.h"
+#include "switch_daemon/stats/tally.h"
 
 struct sw {
     const struct config *config;

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "switch_daemon/screen.h"
+#include "switch_daemon/fabric/screen.h"
 #include "switch_daemon/state.h"
 
 struct sw *switch_create(const struct config *config, struct switch_links links,

@@ -6,4 +6,5 @@ add_library(workloads STATIC workloads.c
     random/cells.c random/final_check.c random/observer.c random/random.c random/verify.c
     ycsb/client.c ycsb/distribution.c ycsb/measurements.c ycsb/record.c ycsb/results.c
     ycsb/settings.c ycsb/table.c ycsb/ycsb.c ycsb/zipfian.c)
-target_link_libraries(workloads PUBLIC worker m)
+# The CN comes after the worker library, whose primitives it supplies.
+target_link_libraries(workloads PUBLIC worker cn m)

@@ -21,11 +21,11 @@ add_library(installed_worker STATIC ${object})
 set_target_properties(installed_worker PROPERTIES OUTPUT_NAME recxl-worker LINKER_LANGUAGE C)
 install(TARGETS installed_replog installed_worker DESTINATION lib)
 
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/libnode ${PROJECT_SOURCE_DIR}/libreplog
-                  ${PROJECT_SOURCE_DIR}/libworker
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/lib/libnode ${PROJECT_SOURCE_DIR}/libreplog
+                  ${PROJECT_SOURCE_DIR}/lib/libworker
         DESTINATION include/recxl FILES_MATCHING PATTERN *.h
-        PATTERN config EXCLUDE PATTERN plan.h EXCLUDE)
-install(FILES ${PROJECT_SOURCE_DIR}/libnode/config/config.h DESTINATION include/recxl/libnode/config)
+        PATTERN config EXCLUDE)
+install(FILES ${PROJECT_SOURCE_DIR}/lib/libnode/config/config.h DESTINATION include/recxl/libnode/config)
 
 set(WORKER_NEEDS "libevent_core libprotobuf-c inih jansson libsodium libxxhash zlib")
 foreach(file replog.pc recxl-worker.pc ReCXLConfig.cmake)

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "cli/checker/checker.h"
 #include "libnode/ids.h"
 #include "libnode/rng.h"
+#include "tools/checker/checker.h"
 
 enum {
     COMMITS = 2000000,

@@ -1,9 +1,9 @@
 /* Writes the journals of a made-up run, one record a nanosecond, and checks them. */
 #pragma once
 
-#include "cli/checker/checker.h"
 #include "libnode/ids.h"
 #include "tests/support/test.h"
+#include "tools/checker/checker.h"
 
 enum {
     MN0 = FIRST_MN,

@@ -1,5 +1,5 @@
 /* core.coalescing=adaptive, against the two fixed settings. All times are model times. */
-#include "cn_daemon/coalescing.h"
+#include "cn_daemon/core/coalescing.h"
 #include "tests/process/runs.h"
 
 #define RECORDS "--workload ycsb -p operationcount=600 -p updateproportion=1 -p writeallfields=true"

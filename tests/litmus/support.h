@@ -1,8 +1,8 @@
 /* For tests that start with PROCESS_TEST. What these return is good until the test ends. */
 #pragma once
 
-#include "cli/litmus/campaign.h"
 #include "tests/process/processes.h"
+#include "tools/recxl/litmus/campaign.h"
 
 extern const char *const PROTOCOLS[5];
 

@@ -5,9 +5,9 @@
 #include <glob.h>
 #include <stdlib.h>
 
-#include "cli/litmus/herd_log.h"
 #include "libnode/config/text_file.h"
 #include "tests/litmus/support.h"
+#include "tools/recxl/litmus/herd_log.h"
 
 #define CORPUS SOURCE_DIR "/../shared/litmus"
 

@@ -2,11 +2,11 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "cli/litmus/cluster_choice.h"
-#include "cli/litmus/launch.h"
-#include "cli/litmus/preview.h"
 #include "libnode/model_time.h"
 #include "tests/litmus/support.h"
+#include "tools/recxl/litmus/cluster_choice.h"
+#include "tools/recxl/litmus/launch.h"
+#include "tools/recxl/litmus/preview.h"
 #include "workloads/litmus/batch.h"
 
 static const char SB[] = "X86 SB {} P0 | P1; MOV [x],1 | MOV [y],1; MOV EAX,[y] | MOV EAX,[x];"

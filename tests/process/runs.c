@@ -3,9 +3,9 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "cli/launcher/run_dir.h"
-#include "cli/launcher/verdict.h"
 #include "libtransport/observer.h"
+#include "tools/engine/run_dir.h"
+#include "tools/engine/verdict.h"
 
 static void release_json(void *json)
 {

@@ -1,8 +1,8 @@
 /* Runs as tests see them: through their folders, and their switches' statuses. */
 #pragma once
 
-#include "cli/launcher/result.h"
 #include "tests/process/processes.h"
+#include "tools/engine/result.h"
 
 /* Defines NAME_virtual and NAME_wall, which call the function NAME with what follows --clock. The
  * wall clock runs faster than the host can follow, which gives more races in less time. */

@@ -1,8 +1,8 @@
 /* On the virtual clock, a run is the same however it is carried out. */
 #include <signal.h>
 
-#include "cli/launcher/cluster.h"
 #include "tests/process/runs.h"
+#include "tools/engine/cluster.h"
 
 #define LEDGER_WITH_KILL "recxl run --workload ledger --ops 100 --kill cn2@50us"
 #define WORKLOAD_A "source/../shared/ycsb/workloada"

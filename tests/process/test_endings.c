@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 
-#include "cli/launcher/children.h"
-#include "cli/launcher/interrupt.h"
 #include "tests/process/runs.h"
+#include "tools/engine/children.h"
+#include "tools/engine/interrupt.h"
 
 static struct process *start_endless(const char *clock, const char *options)
 {

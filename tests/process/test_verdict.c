@@ -1,6 +1,6 @@
 /* How the switch's verdict and the checker's report make the run's. */
-#include "cli/launcher/verdict.h"
 #include "tests/process/runs.h"
+#include "tools/engine/verdict.h"
 
 static json_t *ended_as(const char *verdict)
 {

@@ -46,6 +46,6 @@ foreach(name test_programs test_mishaps test_builds)
 endforeach()
 
 # Never built: this only tells clang-tidy how the sources are compiled.
-file(GLOB sources cases/*.c ${PROJECT_SOURCE_DIR}/examples/*.c ${PROJECT_SOURCE_DIR}/bench/hits.c)
+file(GLOB sources cases/*.c ${PROJECT_SOURCE_DIR}/examples/*.c ${PROJECT_SOURCE_DIR}/tests/bench/hits.c)
 add_library(programs-lint OBJECT EXCLUDE_FROM_ALL ${sources})
-target_include_directories(programs-lint PRIVATE ${PROJECT_SOURCE_DIR}/instrument/include)
+target_include_directories(programs-lint PRIVATE ${PROJECT_BINARY_DIR}/lib/recxl/include)

@@ -1,5 +1,5 @@
-#include "instrument/rewriter/assembly_text.h"
 #include "tests/support/test.h"
+#include "tools/recxl-cc/rewriter/assembly_text.h"
 
 /* Operand 1 is shared memory, 2 is a private local, and the rest are registers. */
 static struct assembly read_text(const char *text)

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cli/memory_run.h"
 #include "libnode/config/options.h"
 #include "libreplog/placement.h"
+#include "tools/engine/memory_run.h"
 
 struct sighting {
     uint64_t sent_ps;

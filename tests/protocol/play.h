@@ -1,11 +1,11 @@
 /* A few threads act out a script on the in-process engine, and the test reads what happened. */
 #pragma once
 
-#include "cli/launcher/result.h"
 #include "libnode/buffer.h"
 #include "libnode/config/config.h"
 #include "libnode/model_time.h"
 #include "libworker/worker.h"
+#include "tools/engine/result.h"
 
 enum {
     PLAY_THREADS = 4,

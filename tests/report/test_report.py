@@ -95,7 +95,7 @@ class Report(unittest.TestCase):
         self.assertEqual(re.search("<title>(.*?)<", shown)[1], "8 drawn, 1 script")
 
     def test_reproduce_sets_a_users_programs_beside_the_paper(self):
-        sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "report"))
+        sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tools/report"))
         import reproduce
         (self.scratch / "p").write_text(
             "format = 1\n[axes]\nprotocol = wt, wb, baseline, parallel, proactive\n"

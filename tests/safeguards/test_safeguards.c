@@ -4,9 +4,9 @@
  */
 #include <stdio.h>
 
-#include "cli/torture/seed.h"
 #include "tests/protocol/stories.h"
 #include "tests/support/test.h"
+#include "tools/recxl/torture/seed.h"
 
 enum {
     TORTURE_SEEDS = 5000

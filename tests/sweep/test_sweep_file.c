@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "cli/sweep/words.h"
 #include "tests/process/processes.h"
+#include "tools/recxl/sweep/words.h"
 
 #define HEAD "format = 1\n"
 #define LEDGER "[case l]\noptions = --workload ledger\n"

@@ -1,5 +1,5 @@
 /* The parts of result.json that reports draw. */
-#include "switch_daemon/history.h"
+#include "switch_daemon/stats/history.h"
 #include "tests/process/runs.h"
 
 static const json_t *run_random(const char *options)

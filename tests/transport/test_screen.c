@@ -1,6 +1,6 @@
 /* What the switch makes of each impossible field, in a live cluster in one process. */
-#include "fuzz/bench.h"
 #include "libreplog/entry.h"
+#include "tests/fuzz/bench.h"
 #include "tests/unit/settings.h"
 
 #define SET(trigger_, field_, value_) \

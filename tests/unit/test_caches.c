@@ -1,4 +1,4 @@
-#include "cn_daemon/caches.h"
+#include "cn_daemon/cache/caches.h"
 #include "libnode/model_time.h"
 #include "libnode/rng.h"
 #include "tests/unit/settings.h"

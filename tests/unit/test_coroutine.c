@@ -1,4 +1,4 @@
-#include "cn_daemon/coroutine.h"
+#include "cn_daemon/core/coroutine.h"
 #include "libnode/buffer.h"
 #include "tests/support/test.h"
 

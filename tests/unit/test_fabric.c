@@ -1,4 +1,4 @@
-#include "switch_daemon/fabric.h"
+#include "switch_daemon/fabric/fabric.h"
 #include "tests/unit/settings.h"
 
 static struct fabric fabric;

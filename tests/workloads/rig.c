@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "cli/inproc.h"
+#include "cn_daemon/core/plan.h"
 #include "libnode/config/options.h"
-#include "libworker/plan.h"
+#include "tools/engine/inproc.h"
 
 enum {
     MAX_WORDS = 64

@@ -1,8 +1,8 @@
 /* Real property files: the repository's, and those in the folder `shared` beside it, if any. */
 #include <unistd.h>
 
+#include "cn_daemon/core/plan.h"
 #include "libnode/config/properties.h"
-#include "libworker/plan.h"
 #include "tests/workloads/rig.h"
 #include "workloads/ycsb/ycsb.h"
 

@@ -1,6 +1,0 @@
-/* sweep.json and sweep.csv; docs/sweeps.md describes them. */
-#pragma once
-
-#include "cli/sweep/points.h"
-
-bool sweep_write_tables(const struct sweep *sweep, struct error *error);

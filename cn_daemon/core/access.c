@@ -1,0 +1,343 @@
+#include "cn_daemon/core/access.h"
+
+#include "cn_daemon/core/store_entry.h"
+
+static inline void spend(struct recxl_worker *core, uint64_t slots)
+{
+    struct cn *cn = core->cn;
+    core->now_ps += slots * cn->slot_ps;
+    if (core->now_ps >= min_u64(cn->limit_ps, core->buffer.due_ps)) {
+        core_catch_up(core);
+    }
+    cn->port.now_ps = core->now_ps;
+}
+
+/* One access, to `size` bytes of one line, takes an issue slot for each word. */
+static inline void issue(struct recxl_worker *core, size_t size)
+{
+    spend(core, (size + WORD_BYTES - 1) / WORD_BYTES);
+    core->cn->port.counters[COUNTER_ACCESSES]++;
+}
+
+__attribute__((cold)) static _Noreturn void refuse(struct recxl_worker *core, const char *what,
+                                                   recxl_addr address, size_t size, const char *why)
+{
+    struct cn *cn = core->cn;
+    port_note_text(&cn->port, NOTE_FAULT,
+                   "thread %u (%s core %u) made %s of %zu bytes at 0x%" PRIx64
+                   ", %s (the heap is 0x%" PRIx64 " to 0x%" PRIx64 ")",
+                   core->thread, node_name(cn->port.id).text, core->index, what, size, address, why,
+                   RECXL_HEAP_START, cn->plan.heap_end);
+    for (;;) {
+        core_block(core, WAITS_FOR_EVER);
+    }
+}
+
+static inline void check_range(struct recxl_worker *core, const char *what, recxl_addr address,
+                               size_t size)
+{
+    recxl_addr end = core->cn->plan.heap_end;
+    if (UNLIKELY(address < RECXL_HEAP_START || address > end || size > end - address)) {
+        refuse(core, what, address, size, "outside the heap");
+    }
+}
+
+static inline void check_word(struct recxl_worker *core, const char *what, recxl_addr address,
+                              unsigned size)
+{
+    if (UNLIKELY(size - 1 >= WORD_BYTES)) {
+        refuse(core, what, address, size, "but the size must be 1 to 8");
+    }
+    check_range(core, what, address, size);
+}
+
+static void check_in_one_line(struct recxl_worker *core, const char *what, recxl_addr address,
+                              unsigned size)
+{
+    check_range(core, what, address, size);
+    if (address % LINE_BYTES + size > LINE_BYTES) {
+        refuse(core, what, address, size, "across two lines");
+    }
+}
+
+/* How much of the `left` bytes from `address` on are in its line. */
+static unsigned part_in_line(recxl_addr address, size_t left)
+{
+    return (unsigned)min_u64(left, LINE_BYTES - address % LINE_BYTES);
+}
+
+/* Takes this line's part of the load in hand. False if the line has to be fetched first. */
+static bool take_part(struct recxl_worker *core, struct copy *copy, uint64_t *latency_ps)
+{
+    const struct load *load = &core->load;
+    recxl_addr address = max_u64(load->address, line_address(copy->line));
+    unsigned size = part_in_line(address, load->address + load->size - address);
+    unsigned offset = address % LINE_BYTES;
+    uint64_t from_cache = byte_mask(offset, size);
+
+    const uint8_t *bytes = copy->data;
+    uint8_t merged[LINE_BYTES];
+    if (copy->stores != 0) {
+        memcpy(merged, copy->data, LINE_BYTES);
+        from_cache = store_buffer_forward(&core->buffer, copy, from_cache, merged);
+        bytes = merged;
+    }
+    if (from_cache != 0) {
+        if (!copy_is_readable(copy)) {
+            return false;
+        }
+        *latency_ps = cn_use_line(core->cn, core->index, copy);
+        if (core->cn->journals_loads) {
+            cn_journal(core->cn, JOURNAL_LOAD, core->index, copy, from_cache);
+        }
+    }
+    memcpy(load->to + (address - load->address), bytes + offset, size);
+    return true;
+}
+
+void access_fill(struct recxl_worker *core, struct copy *copy)
+{
+    uint64_t latency_ps;
+    ASSERT(take_part(core, copy, &latency_ps));
+    if (--core->load.missing <= core->load.wake_at && core->waits == WAITS_FOR_LOAD) {
+        core_wake(core, core->cn->port.now_ps);
+    }
+}
+
+static void await_lines(struct recxl_worker *core, unsigned at_most)
+{
+    if (core->load.missing > at_most) {
+        core->load.wake_at = at_most;
+        core_block(core, WAITS_FOR_LOAD);
+    }
+}
+
+/* Returns when a hit's bytes are there. */
+static uint64_t load_part(struct recxl_worker *core, struct copy *copy)
+{
+    uint64_t latency_ps = 0;
+    if (!take_part(core, copy, &latency_ps)) {
+        core->load.missing++;
+        copy->readers |= bit(core->index);
+        agent_settle(core->cn, copy);
+    }
+    return core->now_ps + latency_ps;
+}
+
+static inline void stall_until(struct recxl_worker *core, uint64_t done_ps)
+{
+    if (done_ps > core->now_ps) {
+        core->cn->port.counters[COUNTER_STALL_LOAD_PS] += done_ps - core->now_ps;
+        core->now_ps = done_ps;
+    }
+}
+
+static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, size_t size)
+{
+    struct cn *cn = core->cn;
+    uint64_t done_ps = 0;
+    core->load = (struct load){.address = address, .size = size, .to = to};
+    for (recxl_addr at = address; at < address + size;) {
+        unsigned part = part_in_line(at, address + size - at);
+        await_lines(core, (unsigned)cn->config->core.load_queue - 1);
+        issue(core, part);
+        done_ps = max_u64(done_ps, load_part(core, copy_of(&cn->copies, line_of(at))));
+        at += part;
+    }
+    await_lines(core, 0);
+    stall_until(core, done_ps);
+}
+
+uint64_t access_load(struct recxl_worker *worker, recxl_addr address, unsigned size)
+{
+    uint64_t value = 0;
+    check_word(worker, "a load", address, size);
+    load_bytes(worker, address, &value, size);
+    return value;
+}
+
+void recxl_read(struct recxl_worker *worker, recxl_addr address, void *to, size_t size)
+{
+    check_range(worker, "a load", address, size);
+    load_bytes(worker, address, to, size);
+}
+
+static void await_room(struct recxl_worker *core)
+{
+    if (store_buffer_count(&core->buffer) == core->buffer.size) {
+        core_block(core, WAITS_FOR_ROOM);
+    }
+}
+
+static void store_part(struct recxl_worker *core, recxl_addr address, const uint8_t *from,
+                       unsigned size)
+{
+    issue(core, size);
+    struct store *store = store_buffer_coalesce(core, line_of(address));
+    bool coalesced = store != NULL;
+    if (!coalesced) {
+        await_room(core);
+        store = store_buffer_push(core, copy_of(&core->cn->copies, line_of(address)));
+    }
+    memcpy(store->data + address % LINE_BYTES, from, size);
+    store->mask |= byte_mask(address % LINE_BYTES, size);
+    if (coalesced) {
+        core->cn->port.counters[COUNTER_COALESCED]++;
+    } else {
+        store_buffer_issue(core);
+    }
+}
+
+static void store_bytes(struct recxl_worker *core, recxl_addr address, const uint8_t *from,
+                        size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        unsigned part = part_in_line(address + done, size - done);
+        store_part(core, address + done, from + done, part);
+        done += part;
+    }
+}
+
+void access_store(struct recxl_worker *worker, recxl_addr address, unsigned size, uint64_t value)
+{
+    check_word(worker, "a store", address, size);
+    store_bytes(worker, address, (const uint8_t *)&value, size);
+}
+
+void recxl_write(struct recxl_worker *worker, recxl_addr address, const void *from, size_t size)
+{
+    check_range(worker, "a store", address, size);
+    store_bytes(worker, address, from, size);
+}
+
+void recxl_private_store(struct recxl_worker *worker)
+{
+    spend(worker, 1);
+    await_room(worker);
+    store_buffer_push(worker, NULL);
+    store_buffer_issue(worker);
+}
+
+void recxl_compute(struct recxl_worker *worker, uint64_t instructions)
+{
+    spend(worker, instructions);
+}
+
+void recxl_sleep_until(struct recxl_worker *worker, uint64_t time_ps)
+{
+    worker->now_ps = max_u64(worker->now_ps, time_ps);
+    spend(worker, 0);
+}
+
+void recxl_hold_stores(struct recxl_worker *worker, unsigned keep, uint64_t until_ps)
+{
+    struct store_buffer *buffer = &worker->buffer;
+    while (store_buffer_count(buffer) > keep) {
+        core_block(worker, WAITS_FOR_ROOM);
+    }
+    buffer->free_ps = max_u64(buffer->free_ps, until_ps);
+    buffer->due_ps = max_u64(buffer->due_ps, until_ps);
+}
+
+static void await_commits(struct recxl_worker *core)
+{
+    if (store_buffer_count(&core->buffer) > 0) {
+        store_buffer_close(core);
+        core_block(core, WAITS_FOR_FENCE);
+    }
+}
+
+void recxl_fence(struct recxl_worker *worker)
+{
+    spend(worker, 1);
+    await_commits(worker);
+}
+
+void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to, unsigned size)
+{
+    struct cn *cn = worker->cn;
+    unsigned offset = address % LINE_BYTES;
+    check_in_one_line(worker, "an atomic", address, size);
+    issue(worker, size);
+    await_commits(worker);
+    worker->buffer.atomic = ATOMIC_TAKING;
+    struct copy *copy = copy_of(&cn->copies, line_of(address));
+    ASSERT(copy != NULL);
+    store_buffer_push(worker, copy);
+    core_block(worker, WAITS_FOR_FENCE);
+    memcpy(to, copy->data + offset, size);
+    if (cn->journals_loads) {
+        cn_journal(cn, JOURNAL_LOAD, worker->index, copy, byte_mask(offset, size));
+    }
+}
+
+void recxl_atomic_close(struct recxl_worker *worker, recxl_addr address, const void *from,
+                        unsigned size)
+{
+    struct store *store = store_buffer_head(&worker->buffer);
+    unsigned offset = address % LINE_BYTES;
+    ASSERT(worker->buffer.atomic == ATOMIC_OPEN && store->copy->line == line_of(address) &&
+           offset + size <= LINE_BYTES);
+    memcpy(store->data + offset, from, size);
+    store->mask = byte_mask(offset, size);
+    worker->buffer.atomic = ATOMIC_CLOSED;
+    store_buffer_wake(worker);
+    await_commits(worker);
+}
+
+static uint64_t open_word(struct recxl_worker *core, recxl_addr address, unsigned size)
+{
+    uint64_t value = 0;
+    check_word(core, "an atomic", address, size);
+    recxl_atomic_open(core, address, &value, size);
+    return value;
+}
+
+uint64_t recxl_exchange(struct recxl_worker *worker, recxl_addr address, unsigned size,
+                        uint64_t value)
+{
+    uint64_t old = open_word(worker, address, size);
+    recxl_atomic_close(worker, address, &value, size);
+    return old;
+}
+
+uint64_t recxl_compare_swap(struct recxl_worker *worker, recxl_addr address, unsigned size,
+                            uint64_t expected, uint64_t value)
+{
+    uint64_t old = open_word(worker, address, size);
+    recxl_atomic_close(worker, address, &value, old == (expected & low_bits(8 * size)) ? size : 0);
+    return old;
+}
+
+uint64_t recxl_fetch_add(struct recxl_worker *worker, recxl_addr address, unsigned size,
+                         uint64_t addend)
+{
+    uint64_t old = open_word(worker, address, size);
+    recxl_atomic_close(worker, address, &(uint64_t){old + addend}, size);
+    return old;
+}
+
+/* The watch begins before the load, so that no change can slip in between the two. */
+void recxl_wait(struct recxl_worker *worker, recxl_addr address, unsigned size, uint64_t seen,
+                const char *what)
+{
+    struct cn *cn = worker->cn;
+    check_word(worker, "a wait", address, size);
+    check_in_one_line(worker, "a wait", address, size);
+    worker->watched = copy_of(&cn->copies, line_of(address));
+    worker->watched->watchers |= bit(worker->index);
+    worker->watched_what = what;
+    worker->load.address = address;
+
+    bool unchanged = recxl_load(worker, address, size) == seen;
+    if (unchanged && worker->watched != NULL && !worker->recovered) {
+        core_block(worker, WAITS_FOR_CHANGE);
+    }
+    worker->recovered = false;
+    struct copy *copy = worker->watched;
+    if (copy != NULL) {
+        worker->watched = NULL;
+        copy->watchers &= ~bit(worker->index);
+        agent_let_go(cn, copy);
+    }
+}

@@ -1,0 +1,89 @@
+#include "cn_daemon/core/hosting.h"
+
+#include "cn_daemon/state.h"
+
+unsigned host_id(const struct cn *cn)
+{
+    return cn->port.id;
+}
+
+unsigned host_generation(const struct cn *cn)
+{
+    return cn->generation;
+}
+
+uint64_t host_slot_ps(const struct cn *cn)
+{
+    return cn->slot_ps;
+}
+
+uint64_t host_now_ps(const struct cn *cn)
+{
+    return cn->port.now_ps;
+}
+
+const struct view *host_view(const struct cn *cn)
+{
+    return &cn->threads.view;
+}
+
+bool host_is_stopped(const struct cn *cn)
+{
+    return cn->threads.stopped;
+}
+
+void host_note(struct cn *cn, struct note note)
+{
+    port_note(&cn->port, note);
+}
+
+void host_pause_setup(struct recxl_setup *setup)
+{
+    coroutine_yield(setup->coroutine);
+}
+
+unsigned host_core(const struct recxl_worker *worker)
+{
+    return worker->index;
+}
+
+void host_watch(struct recxl_worker *worker, recxl_addr address)
+{
+    copy_of(&worker->cn->copies, line_of(address))->watchers |= bit(worker->index);
+}
+
+void host_idle(struct recxl_worker *worker, uint64_t until_ps)
+{
+    worker->run_ps = max_u64(until_ps, worker->now_ps);
+    core_block(worker, WAITS_FOR_WORK);
+    worker->waits = WAITS_FOR_NOTHING;
+}
+
+void host_rouse(struct recxl_worker *worker)
+{
+    if (worker->waits == WAITS_FOR_WORK) {
+        core_wake(worker, worker->cn->port.now_ps);
+    }
+}
+
+/* Returns the instructions that are left. */
+__attribute__((noinline)) static uint64_t
+queue_private_stores(struct recxl_worker *worker, uint64_t instructions, uint64_t stores)
+{
+    uint64_t between = instructions > stores ? instructions / stores - 1 : 0;
+    for (; stores > 0 && instructions > between && worker->buffer.shared > 0; stores--) {
+        recxl_compute(worker, between);
+        recxl_private_store(worker);
+        instructions -= between + 1;
+    }
+    return instructions;
+}
+
+/* A private store matters only behind a shared one; otherwise it leaves as fast as it comes. */
+void host_run_private(struct recxl_worker *worker, uint64_t instructions, uint64_t stores)
+{
+    if (stores > 0 && worker->buffer.shared > 0) {
+        instructions = queue_private_stores(worker, instructions, stores);
+    }
+    worker->now_ps += instructions * worker->cn->slot_ps;
+}

@@ -1,0 +1,97 @@
+#include "cn_daemon/core/setup.h"
+
+#include "cn_daemon/state.h"
+
+enum {
+    STEP_BYTES = 1 << 20
+};
+
+static void send_run(struct recxl_setup *setup, unsigned mn)
+{
+    struct buffer *bytes = &setup->runs[mn].bytes;
+    if (bytes->size > 0) {
+        struct note image = {
+            .kind = NOTE_IMAGE,
+            .node = FIRST_MN + mn,
+            .value = setup->runs[mn].offset,
+            .bytes = bytes->bytes,
+            .size = bytes->size,
+        };
+        port_note(&setup->cn->port, image);
+        setup->written += sizeof image;
+        bytes->size = 0;
+    }
+}
+
+/* The bytes are all in one stripe. */
+static void write_part(struct recxl_setup *setup, recxl_addr address, const uint8_t *from,
+                       size_t size)
+{
+    struct interleave homes = setup->cn->homes;
+    unsigned mn = home_of(homes, line_of(address));
+    uint64_t offset = line_address(local_line(homes, line_of(address))) + address % LINE_BYTES;
+    if (offset != setup->runs[mn].offset + setup->runs[mn].bytes.size) {
+        send_run(setup, mn);
+    }
+    if (setup->runs[mn].bytes.size == 0) {
+        setup->runs[mn].offset = offset;
+    }
+    buffer_append(&setup->runs[mn].bytes, from, size);
+    setup->written += size;
+}
+
+void recxl_setup_write(struct recxl_setup *setup, recxl_addr address, const void *from, size_t size)
+{
+    struct cn *cn = setup->cn;
+    recxl_addr end = cn->plan.heap_end;
+    if (address < RECXL_HEAP_START || address > end || size > end - address) {
+        port_note_text(&cn->port, NOTE_FAULT,
+                       "the set-up wrote %zu bytes at 0x%" PRIx64 ", outside the heap (0x%" PRIx64
+                       " to 0x%" PRIx64 ")",
+                       size, address, RECXL_HEAP_START, end);
+        coroutine_yield(setup->coroutine);
+        return;
+    }
+    uint64_t stripe = cn->config->memory.interleave_bytes;
+    for (size_t done = 0; done < size;) {
+        size_t part = min_u64(size - done, stripe - ((address + done) & (stripe - 1)));
+        write_part(setup, address + done, (const uint8_t *)from + done, part);
+        done += part;
+        if (setup->written >= STEP_BYTES) {
+            coroutine_yield(setup->coroutine);
+        }
+    }
+}
+
+static void run_setup(void *argument)
+{
+    struct cn *cn = argument;
+    cn->workload->setup(cn->workload_state, &cn->setup);
+}
+
+void setup_step(struct cn *cn)
+{
+    struct recxl_setup *setup = &cn->setup;
+    if (setup->coroutine == NULL && cn->workload->setup != NULL) {
+        setup->cn = cn;
+        setup->coroutine = coroutine_create(run_setup, cn);
+    }
+    setup->written = 0;
+    bool more = setup->coroutine != NULL && coroutine_resume(setup->coroutine);
+    for (unsigned mn = 0; mn < cn->config->cluster.mns; mn++) {
+        send_run(setup, mn);
+    }
+    if (!more) {
+        setup_free(setup);
+        cn->threads.milestones |= REACHED_SETUP_DONE;
+    }
+}
+
+void setup_free(struct recxl_setup *setup)
+{
+    coroutine_destroy(setup->coroutine);
+    setup->coroutine = NULL;
+    for (unsigned mn = 0; mn < MAX_MNS; mn++) {
+        buffer_free(&setup->runs[mn].bytes);
+    }
+}

@@ -1,0 +1,195 @@
+#include "cn_daemon/guest/faults.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <ucontext.h>
+#include <unistd.h>
+
+#include "cn_daemon/guest/context.h"
+#include "cn_daemon/guest/pages.h"
+#include "libtransport/folder.h"
+
+enum {
+    SIGNAL_STACK_BYTES = 256 << 10,
+    RED_ZONE_BYTES = 128,
+    SIGNALLED = 128, /* a shell adds it to the signal's number */
+};
+
+static _Alignas(LINE_BYTES) uint8_t signal_stack[SIGNAL_STACK_BYTES];
+
+static struct error format_text(const char *format, va_list args)
+{
+    struct error text;
+    vsnprintf(text.text, sizeof text.text, format, args);
+    return text;
+}
+
+#define FORMAT_TEXT(text, format)           \
+    do {                                    \
+        va_list args;                       \
+        va_start(args, format);             \
+        (text) = format_text(format, args); \
+        va_end(args);                       \
+    } while (0)
+
+static void note_text(struct host *host, enum note_kind kind, const struct error *text)
+{
+    host_note(host->cn, (struct note){.kind = kind,
+                                      .bytes = (const uint8_t *)text->text,
+                                      .size = strlen(text->text)});
+}
+
+/* Nothing wakes a task that waits for nothing. */
+static _Noreturn void stand_still(void)
+{
+    now.thread->in_home_call = false;
+    now.cpu->task->waits_for = NULL;
+    for (;;) {
+        context_switch_out(TASK_ASLEEP);
+    }
+}
+
+void fault_stop(const char *format, ...)
+{
+    struct error text;
+    FORMAT_TEXT(text, format);
+    struct host *host = now.cpu->host;
+    uint32_t handle = now.thread->handle;
+    error_prefix(&text, "thread %" PRIu32 " on cn%u ", handle_id(handle), handle_cn(host, handle));
+    note_text(host, NOTE_FAULT, &text);
+    stand_still();
+}
+
+void fault_give_up(struct host *host, const char *format, ...)
+{
+    struct error text;
+    FORMAT_TEXT(text, format);
+    note_text(host, NOTE_GAVE_UP, &text);
+}
+
+void fault_abandon(const char *format, ...)
+{
+    struct error text;
+    FORMAT_TEXT(text, format);
+    note_text(now.cpu->host, NOTE_GAVE_UP, &text);
+    stand_still();
+}
+
+void fault_end_process(const char *format, ...)
+{
+    struct error text;
+    FORMAT_TEXT(text, format);
+    if (now.thread != NULL) {
+        fault_stop("%s", text.text);
+    }
+    error_prefix(&text, "recxl: ");
+    write_fully(STDERR_FILENO, (const uint8_t *)text.text, strlen(text.text));
+    write_fully(STDERR_FILENO, (const uint8_t *)"\n", 1);
+    _exit(EXIT_CLUSTER_FAILED);
+}
+
+void recxl_sys_refuse(const char *what)
+{
+    fault_stop("uses %s, which is not supported", what);
+}
+
+void recxl_sys_give_up(const char *what, const void *address, uint32_t handle)
+{
+    fault_abandon("thread %" PRIu32 " would wait for ever for %s at %p: thread %" PRIu32
+                  " died with cn%u while it held that",
+                  handle_id(now.thread->handle), what, address, handle_id(handle),
+                  handle_cn(now.cpu->host, handle));
+}
+
+void fault_check_slot(uintptr_t address)
+{
+    const struct host *host = now.cpu->host;
+    uint32_t id = (uint32_t)((address - SLOTS) / SLOT_BYTES);
+    if (id % host->cns != host->id && id != handle_id(now.thread->handle)) {
+        fault_stop("uses 0x%" PRIxPTR ", a pointer into the private stack or thread-local data of "
+                   "thread %" PRIu32 " on cn%u, which is not supported; only globals, the heap and "
+                   "main's locals are shared",
+                   address, id, id % host->cns);
+    }
+}
+
+static void note_signal(int signal)
+{
+    host_note(now.cpu->host->cn,
+              (struct note){.kind = NOTE_EXIT, .value = SIGNALLED + (unsigned)signal});
+}
+
+static bool is_below_a_stack(uintptr_t address)
+{
+    uintptr_t offset = address - slot_of(handle_id(now.thread->handle));
+    return offset < SLOT_STACK_BOTTOM ||
+           (thread_is_main(now.thread) && SHARED_HEAP - address <= STACK_BYTES);
+}
+
+void fault_segmentation(uintptr_t address)
+{
+    if (address - SLOTS < MAX_THREADS * SLOT_BYTES) {
+        fault_check_slot(address);
+    }
+    if (address - HOME_HEAP < HOME_HEAP_BYTES && now.cpu->host->id != HOME_CN) {
+        recxl_sys_refuse("memory that the C library allocated, in a library call away from cn0");
+    }
+    note_signal(SIGSEGV);
+    fault_stop("had a segmentation fault (SIGSEGV) at address 0x%" PRIxPTR "%s", address,
+               is_below_a_stack(address) ? ": it has overflowed its 24 MiB stack" : "");
+}
+
+/*
+ * Filling a page can take many windows, in which other threads take signals too. So the kernel's
+ * frame moves from the signal stack to the thread's own, and the handler returns from there.
+ */
+static _Noreturn void open_page_and_return(ucontext_t *context, uintptr_t address)
+{
+    uintptr_t frame = (uintptr_t)context - sizeof(uintptr_t);
+    size_t bytes = (uintptr_t)signal_stack + sizeof signal_stack - frame;
+    uintptr_t free_top = (uintptr_t)context->uc_mcontext.gregs[REG_RSP] - RED_ZONE_BYTES;
+    uintptr_t shift = ((free_top - bytes - frame) & -(uintptr_t)LINE_BYTES);
+    context->uc_mcontext.fpregs = pointer_to((uintptr_t)context->uc_mcontext.fpregs + shift);
+    memcpy(pointer_to(frame + shift), pointer_to(frame), bytes);
+    __asm__ volatile("mov %0, %%rsp\n"
+                     "and $-16, %%rsp\n"
+                     "call pages_open\n"
+                     "lea 8(%0), %%rsp\n"
+                     "mov $15, %%eax\n" /* rt_sigreturn */
+                     "syscall\n"
+                     :
+                     : "b"(frame + shift), "D"(address)
+                     : "memory");
+    __builtin_unreachable();
+}
+
+static void on_signal(int number, siginfo_t *info, void *context)
+{
+    uintptr_t address = (uintptr_t)info->si_addr;
+    bool is_from_outside = info->si_code <= 0 && info->si_pid != getpid();
+    if (now.thread == NULL || is_from_outside) {
+        signal(number, SIG_DFL);
+        raise(number);
+        return;
+    }
+    if (number == SIGSEGV && pages_can_open(address)) {
+        open_page_and_return(context, address);
+    }
+    if (number == SIGSEGV) {
+        fault_segmentation(address);
+    }
+    note_signal(number);
+    fault_stop("%s (SIG%s)", number == SIGABRT ? "aborted" : "crashed", sigabbrev_np(number));
+}
+
+void faults_catch(void)
+{
+    static const int SIGNALS[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT};
+    struct sigaction action = {.sa_sigaction = on_signal,
+                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
+    sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = sizeof signal_stack}, NULL);
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
+        sigaction(SIGNALS[i], &action, NULL);
+    }
+}

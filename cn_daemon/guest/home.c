@@ -1,0 +1,178 @@
+#include "cn_daemon/guest/home.h"
+
+#include <errno.h>
+
+#include "cn_daemon/guest/context.h"
+#include "cn_daemon/guest/memory.h"
+#include "cn_daemon/guest/scheduler.h"
+#include "cn_daemon/guest/travel.h"
+
+enum {
+    INTEGER_ARGUMENTS = 6,
+    VECTOR_ARGUMENTS = 8,
+};
+
+/* A call to any function, as the x86-64 ABI has it. The assembly below knows the offsets. */
+struct call {
+    uint64_t integers[INTEGER_ARGUMENTS];
+    uint64_t vector_count;
+    uintptr_t function;
+    uint64_t vectors[VECTOR_ARGUMENTS][2];
+    const uint64_t *stack;
+    uint64_t unused;
+    uint64_t integer_results[2];
+    uint64_t vector_results[2][2];
+};
+
+_Static_assert(offsetof(struct call, stack) == 192 && sizeof(struct call) == 256 &&
+                   MAX_STACK_WORDS == 128,
+               "the assembly has these numbers");
+
+void home_invoke(struct call *call);
+void home_call(struct call *call);
+
+/* recxl-cc links each such function of the program to a stub: its address to r11, then here. */
+__asm__(".pushsection .text\n"
+        ".globl recxl_home_stub\n"
+        "recxl_home_stub:\n"
+        "    .cfi_startproc\n"
+        "    sub $264, %rsp\n"
+        "    .cfi_def_cfa_offset 272\n"
+        "    mov %rdi, 0(%rsp); mov %rsi, 8(%rsp); mov %rdx, 16(%rsp); mov %rcx, 24(%rsp)\n"
+        "    mov %r8, 32(%rsp); mov %r9, 40(%rsp); mov %rax, 48(%rsp); mov %r11, 56(%rsp)\n"
+        "    .irp n, 0, 1, 2, 3, 4, 5, 6, 7\n"
+        "    movups %xmm\\n, 64 + 16 * \\n(%rsp)\n"
+        "    .endr\n"
+        "    lea 272(%rsp), %rax; mov %rax, 192(%rsp)\n"
+        "    mov %rsp, %rdi\n"
+        "    call home_call\n"
+        "    mov 208(%rsp), %rax; mov 216(%rsp), %rdx\n"
+        "    movups 224(%rsp), %xmm0; movups 240(%rsp), %xmm1\n"
+        "    add $264, %rsp\n"
+        "    .cfi_def_cfa_offset 8\n"
+        "    ret\n"
+        "    .cfi_endproc\n"
+        "home_invoke:\n"
+        "    .cfi_startproc\n"
+        "    push %rbx\n"
+        "    sub $1024, %rsp\n"
+        "    .cfi_def_cfa_offset 1040\n"
+        "    .cfi_offset %rbx, -16\n"
+        "    mov %rdi, %rbx\n"
+        "    mov 192(%rbx), %rsi; mov %rsp, %rdi; mov $128, %ecx; rep movsq\n"
+        "    .irp n, 0, 1, 2, 3, 4, 5, 6, 7\n"
+        "    movups 64 + 16 * \\n(%rbx), %xmm\\n\n"
+        "    .endr\n"
+        "    mov 0(%rbx), %rdi; mov 8(%rbx), %rsi; mov 16(%rbx), %rdx; mov 24(%rbx), %rcx\n"
+        "    mov 32(%rbx), %r8; mov 40(%rbx), %r9; mov 48(%rbx), %rax\n"
+        "    call *56(%rbx)\n"
+        "    mov %rax, 208(%rbx); mov %rdx, 216(%rbx)\n"
+        "    movups %xmm0, 224(%rbx); movups %xmm1, 240(%rbx)\n"
+        "    add $1024, %rsp\n"
+        "    pop %rbx\n"
+        "    .cfi_def_cfa_offset 8\n"
+        "    ret\n"
+        "    .cfi_endproc\n"
+        ".popsection\n");
+
+void home_forget(struct host *host, uint32_t handle)
+{
+    if (host->library_user != handle) {
+        return;
+    }
+    struct task *next = line_take(&host->library_queue);
+    host->library_user = next != NULL ? next->thread->handle : 0;
+    if (next != NULL) {
+        task_make_ready(host, next);
+    }
+}
+
+void home_end_if_orphaned(void)
+{
+    if (now.cpu->task->is_visitor && !now.thread->in_home_call &&
+        handle_died(now.cpu->host, now.thread->handle)) {
+        context_switch_out(TASK_ENDED);
+    }
+}
+
+/* In the set-up there is one thread, so the lock is taken for nothing but its own sake. */
+void recxl_sys_enter_home(void)
+{
+    struct thread *thread = now.thread;
+    spin_note_effect();
+    memory_sync();
+    if (thread->home_depth++ > 0) {
+        return;
+    }
+    if (now.cpu->host->id != HOME_CN) {
+        travel();
+    } else if (now.is_timed) {
+        recxl_fence(now.worker); /* what the call says outside is then durable */
+    }
+    struct host *host = now.cpu->host;
+    if (host->library_user == 0) {
+        host->library_user = thread->handle;
+    } else {
+        line_append(&host->library_queue, now.cpu->task);
+        context_switch_out(TASK_ASLEEP);
+    }
+    home_end_if_orphaned();
+}
+
+void recxl_sys_leave_home(void)
+{
+    memory_sync();
+    if (now.thread->home_depth == 0) {
+        return;
+    }
+    if (--now.thread->home_depth > 0) {
+        return;
+    }
+    home_end_if_orphaned();
+    home_forget(now.cpu->host, now.thread->handle);
+    if (now.cpu->task->is_visitor) {
+        travel();
+    }
+}
+
+void home_copy(void *to, const void *from, size_t size)
+{
+    recxl_sys_enter_home();
+    memcpy(to, from, size);
+    recxl_sys_leave_home();
+}
+
+/* A path or a struct, which is all that is left once reads and writes are taken care of. */
+static void open_arguments(const struct call *call)
+{
+    pages_close();
+    for (size_t i = 0; i < INTEGER_ARGUMENTS; i++) {
+        for (uintptr_t at = call->integers[i]; at - call->integers[i] <= PAGE_BYTES;
+             at += PAGE_BYTES) {
+            if (pages_can_open(at)) {
+                pages_open(at);
+            }
+        }
+    }
+}
+
+/* The kernel does not fault on a closed page: it fails with EFAULT, having done nothing. */
+void home_call(struct call *call)
+{
+    struct thread *thread = now.thread;
+    bool was_in_home_call = thread->in_home_call;
+    int errno_before = errno == EFAULT ? 0 : errno;
+    recxl_sys_enter_home();
+    thread->in_home_call = true;
+    errno = errno_before;
+    home_invoke(call);
+    if (errno == EFAULT && now.is_timed) {
+        open_arguments(call);
+        errno = errno_before;
+        home_invoke(call);
+    }
+    int errno_after = errno;
+    thread->in_home_call = was_in_home_call;
+    recxl_sys_leave_home();
+    errno = errno_after;
+}

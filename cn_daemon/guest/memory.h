@@ -1,0 +1,65 @@
+/* The program's accesses: which memory an address is in, and how to reach it. */
+#pragma once
+
+#include "cn_daemon/guest/pages.h"
+#include "cn_daemon/guest/state.h"
+
+/* In the model, the program's data comes first, and the heap after it. */
+static inline bool shared_address(uintptr_t pointer, recxl_addr *address)
+{
+    if (pointer - SHARED_HEAP < now.heap_bytes) {
+        *address = RECXL_HEAP_START + now.data_bytes + (pointer - SHARED_HEAP);
+        return true;
+    }
+    *address = RECXL_HEAP_START + (pointer - (uintptr_t)recxl_data_start);
+    return pointer - (uintptr_t)recxl_data_start < now.data_bytes;
+}
+
+/* Turns the instructions that the program has run since the last call into time. */
+static inline void memory_spend(void)
+{
+    uint64_t instructions = (uint64_t)(now.budget_granted - recxl_budget);
+    uint64_t stores = recxl_private_stores;
+    now.budget_granted = recxl_budget;
+    recxl_private_stores = 0;
+    now.polled = NULL;
+    if (UNLIKELY(now.worker == NULL)) {
+        now.setup_ps += instructions * now.slot_ps;
+    } else {
+        host_run_private(now.worker, instructions, stores);
+    }
+}
+
+/* The model must hear of all that the thread has done, in order, before it hears of an access. */
+static inline void memory_prepare(void)
+{
+    if (UNLIKELY(now.has_open_pages)) {
+        pages_close();
+    }
+    memory_spend();
+}
+
+/* The same before anything else. */
+static inline void memory_sync(void)
+{
+    memory_prepare();
+    if (now.worker != NULL) {
+        recxl_compute(now.worker, 0);
+    }
+}
+
+enum place {
+    PLACE_DIRECT, /* the thread's own, a constant, or nobody's, which faults as it would anywhere */
+    PLACE_SHARED,
+    PLACE_NEIGHBOUR, /* private to another thread of this CN */
+    PLACE_HOME,
+};
+
+/* Ends the run if the address is in the private memory of another CN. */
+enum place memory_place(uintptr_t pointer, size_t size, recxl_addr *address);
+
+/* Behind the stubs in spin.c, which give them their public names. */
+const void *memory_load(const void *from, size_t size);
+void *memory_open(void *address, size_t size);
+/* Like recxl_close, but returns whether it wrote, and leaves the spin detector to the caller. */
+bool memory_close(void);

@@ -1,0 +1,286 @@
+#include "cn_daemon/guest/scheduler.h"
+
+#include <stdlib.h>
+
+#include "cn_daemon/guest/context.h"
+#include "cn_daemon/guest/faults.h"
+#include "cn_daemon/guest/home.h"
+#include "cn_daemon/guest/memory.h"
+#include "cn_daemon/guest/travel.h"
+
+#define SLICE_PS (20 * PS_PER_US)
+#define PRIVATE_POLL_PS PS_PER_US
+/* The switch takes a time that is further ahead for a fault. */
+#define LONGEST_IDLE_PS (10000 * PS_PER_S)
+#define LAST_TIME_PS (5000000 * PS_PER_S)
+
+enum {
+    TICK_INSTRUCTIONS = 8192,
+    SETUP_TICK_INSTRUCTIONS = 50000000,
+    SWITCH_INSTRUCTIONS = 2000, /* what it costs a core to change threads */
+};
+
+struct task *task_create(struct host *host, struct thread *thread)
+{
+    struct task *task = mem_alloc(1, sizeof *task);
+    task->next_of_host = host->tasks;
+    task->thread = thread;
+    task->core = handle_id(thread->handle) / host->cns % host->cores;
+    host->tasks = task;
+    return task;
+}
+
+void task_destroy(struct host *host, struct task *task)
+{
+    struct task **place = &host->tasks;
+    while (*place != NULL && *place != task) {
+        place = &(*place)->next_of_host;
+    }
+    *place = task->next_of_host;
+    buffer_free(&task->departure);
+    buffer_free(&task->pages);
+    free(task);
+}
+
+static struct cpu *find_idle_cpu(struct host *host, unsigned preferred)
+{
+    for (unsigned i = 0; i < host->cores; i++) {
+        struct cpu *cpu = &host->cpus[(preferred + i) % host->cores];
+        if (cpu->is_idle) {
+            return cpu;
+        }
+    }
+    return NULL;
+}
+
+/* A visitor goes to the front, since its own core stands idle meanwhile. */
+void task_make_ready(struct host *host, struct task *task)
+{
+    struct cpu *cpu = find_idle_cpu(host, task->core);
+    task->state = TASK_READY;
+    if (cpu != NULL) {
+        cpu->is_idle = false;
+        cpu->next_task = task;
+        host_rouse(cpu->worker);
+    } else if (task->is_visitor && host->ready.first != NULL && !host->ready.first->is_visitor) {
+        task->next_in_line = host->ready.first;
+        host->ready.first = task;
+    } else {
+        line_append(&host->ready, task);
+    }
+}
+
+static void disturb(struct host *host, struct task *task)
+{
+    task->disturbed = true;
+    if (task->state == TASK_ASLEEP && task->waits_for != NULL) {
+        task_make_ready(host, task);
+    }
+}
+
+void scheduler_line_changed(struct host *host, uint32_t line)
+{
+    for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
+        for (unsigned i = 0; i < task->line_count; i++) {
+            if (task->lines[i] == line) {
+                disturb(host, task);
+            }
+        }
+    }
+}
+
+void scheduler_wake_all(struct host *host)
+{
+    host->news++;
+    for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
+        disturb(host, task);
+    }
+}
+
+void scheduler_end(struct host *host)
+{
+    host->is_over = true;
+    for (unsigned i = 0; i < host->cores; i++) {
+        if (host->cpus[i].worker != NULL) {
+            host_rouse(host->cpus[i].worker);
+        }
+    }
+}
+
+static void fire_timers(struct host *host, uint64_t now_ps)
+{
+    if (now_ps < host->next_timer_ps) {
+        return;
+    }
+    host->next_timer_ps = NEVER;
+    for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
+        if (task->state == TASK_ASLEEP && task->waits_for != NULL && task->wake_ps <= now_ps) {
+            task_make_ready(host, task);
+        } else if (task->state == TASK_ASLEEP && task->waits_for != NULL) {
+            host->next_timer_ps = min_u64(host->next_timer_ps, task->wake_ps);
+        }
+    }
+}
+
+static struct task *await_task(struct cpu *cpu)
+{
+    struct host *host = cpu->host;
+    while (!host->is_over) {
+        uint64_t now_ps = recxl_now_ps(cpu->worker);
+        if (cpu->next_task == NULL && host->ready.first != NULL) {
+            cpu->is_idle = false;
+            return line_take(&host->ready);
+        }
+        cpu->is_idle = cpu->next_task == NULL;
+        fire_timers(host, now_ps);
+        if (cpu->next_task != NULL) {
+            struct task *task = cpu->next_task;
+            cpu->next_task = NULL;
+            return task;
+        }
+        if (host->next_timer_ps != NEVER && now_ps > LAST_TIME_PS) {
+            fault_give_up(host, "the program is still running after 5,000,000 s of model time");
+            host->next_timer_ps = NEVER;
+        }
+        host_idle(cpu->worker, host->next_timer_ps == NEVER
+                                   ? NEVER
+                                   : min_u64(host->next_timer_ps, now_ps + LONGEST_IDLE_PS));
+    }
+    return NULL;
+}
+
+static void run_task(struct cpu *cpu, struct task *task)
+{
+    struct thread *thread = task->thread;
+    task->state = TASK_RUNNING;
+    task->core = host_core(cpu->worker);
+    recxl_sleep_until(cpu->worker, thread->seen_ps);
+    if (cpu->last_handle != 0 && cpu->last_handle != thread->handle) {
+        recxl_compute(cpu->worker, SWITCH_INSTRUCTIONS);
+    }
+    cpu->last_handle = thread->handle;
+    cpu->slice_end_ps = recxl_now_ps(cpu->worker) + SLICE_PS;
+    cpu->task = task;
+    context_run(cpu);
+    cpu->task = NULL;
+    thread->seen_ps = recxl_now_ps(cpu->worker);
+}
+
+void scheduler_run(struct cpu *cpu)
+{
+    struct host *host = cpu->host;
+    for (struct task *task; (task = await_task(cpu)) != NULL;) {
+        run_task(cpu, task);
+        if (task->state == TASK_READY) {
+            line_append(&host->ready, task);
+        } else if (task->state == TASK_LEAVING) {
+            travel_send(host, task);
+        } else if (task->state == TASK_ENDED) {
+            uint32_t handle = task->thread->handle;
+            task_destroy(host, task);
+            home_forget(host, handle);
+            slot_unmap(handle_id(handle));
+        }
+    }
+    cpu->is_idle = false;
+}
+
+static bool must_make_way(const struct cpu *cpu)
+{
+    const struct task *next = cpu->host->ready.first;
+    return next != NULL && (recxl_now_ps(cpu->worker) >= cpu->slice_end_ps ||
+                            (next->is_visitor && cpu->task->thread->home_depth == 0));
+}
+
+/* Every hook that can switch has spent the budget first, so none is lost here. */
+void scheduler_grant(const struct cpu *cpu)
+{
+    if (cpu->worker == NULL) {
+        now.budget_granted = SETUP_TICK_INSTRUCTIONS;
+    } else {
+        bool is_due = cpu->host->is_over || must_make_way(cpu) ||
+                      recxl_now_ps(cpu->worker) >= cpu->host->next_timer_ps;
+        now.budget_granted = is_due ? -1 : TICK_INSTRUCTIONS;
+    }
+    recxl_budget = now.budget_granted;
+}
+
+static void make_way(bool willingly)
+{
+    memory_sync();
+    if (!now.is_timed) {
+        context_switch_out(TASK_READY);
+        return;
+    }
+    struct host *host = now.cpu->host;
+    home_end_if_orphaned();
+    fire_timers(host, recxl_now_ps(now.worker));
+    if (host->is_over || must_make_way(now.cpu) || (willingly && host->ready.first != NULL)) {
+        recxl_fence(now.worker);
+        context_switch_out(TASK_READY);
+    } else {
+        scheduler_grant(now.cpu);
+    }
+}
+
+void recxl_tick(void)
+{
+    spin_catch_up();
+    make_way(false);
+}
+
+void scheduler_yield(void)
+{
+    if (now.is_timed) {
+        make_way(true);
+    }
+}
+
+void scheduler_breathe(void)
+{
+    memory_sync();
+    if (now.is_timed) {
+        recxl_sleep_until(now.worker, recxl_now_ps(now.worker) + now.config->fabric.rtt_ps);
+    } else {
+        context_switch_out(TASK_READY);
+    }
+}
+
+/* The watch begins before the load, so that no change can slip in between the two. */
+static bool begin_watch(struct task *task, const struct watch *watch, uint64_t *until_ps)
+{
+    uint8_t bytes[sizeof watch->bytes];
+    recxl_addr address;
+    if (shared_address(watch->address, &address)) {
+        task->lines[task->line_count++] = line_of(address);
+        host_watch(now.worker, address);
+        recxl_read(now.worker, address, bytes, watch->size);
+    } else {
+        *until_ps = min_u64(*until_ps, recxl_now_ps(now.worker) + PRIVATE_POLL_PS);
+        memcpy(bytes, pointer_to(watch->address), watch->size);
+    }
+    return memcmp(bytes, watch->bytes, watch->size) == 0;
+}
+
+void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_ps, const char *what)
+{
+    memory_sync();
+    recxl_fence(now.worker);
+    struct host *host = now.cpu->host;
+    struct task *task = now.cpu->task;
+    bool unchanged = task->news_seen == host->news;
+    task->news_seen = host->news;
+    task->disturbed = false;
+    for (size_t i = 0; unchanged && i < count; i++) {
+        unchanged = begin_watch(task, &watches[i], &until_ps);
+    }
+    if (unchanged && !task->disturbed && until_ps > recxl_now_ps(now.worker)) {
+        task->wake_ps = until_ps;
+        task->waits_for = what;
+        task->waits_at = count > 0 ? watches[0].address : 0;
+        host->next_timer_ps = min_u64(host->next_timer_ps, until_ps);
+        context_switch_out(TASK_ASLEEP);
+    }
+    task->waits_for = NULL;
+    task->line_count = 0;
+}

@@ -1,0 +1,29 @@
+/*
+ * Shares a CN's cores among its threads. A thread keeps to its core while that is free; with more
+ * threads than cores, they take turns. A thread's store buffer is empty whenever it leaves a core.
+ */
+#pragma once
+
+#include "cn_daemon/guest/state.h"
+
+struct task *task_create(struct host *host, struct thread *thread);
+void task_destroy(struct host *host, struct task *task);
+void task_make_ready(struct host *host, struct task *task);
+/* Wakes every sleeper that watches the line. */
+void scheduler_line_changed(struct host *host, uint32_t line);
+void scheduler_wake_all(struct host *host);
+/* No thread of this CN runs any more. */
+void scheduler_end(struct host *host);
+
+/* The body of one core's worker. */
+void scheduler_run(struct cpu *cpu);
+/* Sets how many instructions the CPU's thread may run before its next tick. */
+void scheduler_grant(const struct cpu *cpu);
+
+/* From a thread. */
+void scheduler_yield(void);
+/* Sleeps until one of the values differs, there is news, or `until_ps`. It may return early. */
+void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_ps,
+                     const char *what);
+/* Lets the daemon answer the switch. */
+void scheduler_breathe(void);

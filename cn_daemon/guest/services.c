@@ -1,0 +1,227 @@
+/* The runtime's side of services.h and of <recxl.h>. */
+#include "cn_daemon/guest/context.h"
+#include "cn_daemon/guest/memory.h"
+#include "cn_daemon/guest/recxl.h"
+#include "cn_daemon/guest/scheduler.h"
+#include "cn_daemon/guest/setup.h"
+#include "cn_daemon/guest/travel.h"
+
+/* A longer sleep is taken to be for ever, which keeps sums of times within 64 bits. */
+#define LONGEST_SLEEP_PS (1000000 * PS_PER_S)
+
+enum {
+    PAUSE_INSTRUCTIONS = 40,
+    YIELD_INSTRUCTIONS = 1000,
+    HOOKS_PER_SLEEP = 256, /* so that a loop that sleeps is probed soon */
+};
+
+/* Behind the stubs in spin.c, which give them their public names. */
+void services_pause(void);
+uint64_t services_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size);
+void services_sleep(uint64_t span_ps);
+void services_yield(void);
+
+uint64_t recxl_cycles_read;
+static __thread uint64_t region_start_ps = NEVER;
+
+uint32_t recxl_sys_self(void)
+{
+    return now.thread->handle;
+}
+
+uint32_t recxl_sys_handle(uint32_t id)
+{
+    const struct host *host = now.cpu->host;
+    return has_bit(host->view.members, id % host->cns) ? handle_of(host, id) : 0;
+}
+
+bool recxl_sys_died(uint32_t handle)
+{
+    return handle_died(now.cpu->host, handle);
+}
+
+uint32_t recxl_sys_epoch(void)
+{
+    return now.cpu->host->view.epoch;
+}
+
+void recxl_sys_spawn(uint32_t handle, void *argument)
+{
+    setup_end();
+    spin_note_effect();
+    recxl_mfence();
+    travel_spawn(now.cpu->host, handle, argument);
+}
+
+void recxl_sys_end_thread(void)
+{
+    while (now.thread->home_depth > 0) {
+        recxl_sys_leave_home();
+    }
+    recxl_mfence();
+    context_switch_out(TASK_ENDED);
+    __builtin_unreachable();
+}
+
+void recxl_sys_exit(int status)
+{
+    recxl_mfence();
+    host_note(now.cpu->host->cn, (struct note){.kind = NOTE_EXIT, .value = (uint8_t)status});
+    if (now.is_timed) {
+        travel_end_everywhere(now.cpu->host);
+    } else {
+        now.cpu->host->is_over = true;
+        setup_end();
+    }
+    for (;;) {
+        context_switch_out(TASK_ASLEEP);
+    }
+}
+
+static uint64_t clock_ps(void)
+{
+    memory_sync();
+    return now.setup_ps + (now.is_timed ? recxl_now_ps(now.worker) : 0);
+}
+
+uint64_t recxl_sys_now_ps(void)
+{
+    spin_note_effect();
+    return clock_ps();
+}
+
+uint64_t recxl_cycles(void)
+{
+    recxl_cycles_read = recxl_sys_now_ps() / cycle_ps(now.config->core.frequency_hz);
+    return recxl_cycles_read;
+}
+
+/* In the set-up nobody else could change anything, so time jumps, or else the set-up is over. */
+static bool wait_until(const struct watch *watches, size_t count, uint64_t deadline_ps,
+                       const char *what)
+{
+    uint64_t now_ps = clock_ps();
+    if (deadline_ps <= now_ps) {
+        return false;
+    }
+    bool for_ever = deadline_ps - now_ps > LONGEST_SLEEP_PS;
+    if (!now.is_timed && !for_ever && deadline_ps < LONGEST_SLEEP_PS) {
+        now.setup_ps = deadline_ps;
+        return false;
+    }
+    setup_end();
+    scheduler_sleep(watches, count, for_ever ? NEVER : deadline_ps - now.setup_ps, what);
+    return true;
+}
+
+bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const char *what)
+{
+    struct watch watch = {(uintptr_t)word, sizeof seen, {0}};
+    recxl_addr ignored;
+    memcpy(watch.bytes, &seen, sizeof seen);
+    spin_note_effect();
+    if (memory_place(watch.address, watch.size, &ignored) == PLACE_HOME) {
+        recxl_sys_refuse("a lock in the C library's own data");
+    }
+    return wait_until(&watch, 1, deadline_ps, what);
+}
+
+uint64_t services_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size)
+{
+    void *opened = memory_open(word, size);
+    uint64_t old = 0;
+    memcpy(&old, opened, size);
+    if (old == expected) {
+        memcpy(opened, &desired, size);
+        now.thread->spin.locks_held += (uint32_t)desired != 0 ? 1 : -1;
+    }
+    memory_close();
+    return old;
+}
+
+void services_sleep(uint64_t span_ps)
+{
+    uint64_t deadline_ps = span_ps > LONGEST_SLEEP_PS ? NO_DEADLINE : clock_ps() + span_ps;
+    recxl_spin_countdown -= HOOKS_PER_SLEEP;
+    while (wait_until(NULL, 0, deadline_ps, "the end of a sleep")) {
+    }
+}
+
+void services_pause(void)
+{
+    recxl_budget -= PAUSE_INSTRUCTIONS;
+    spin_note_delay(PAUSE_INSTRUCTIONS * now.slot_ps);
+}
+
+void services_yield(void)
+{
+    uint64_t before_ps = clock_ps();
+    recxl_budget -= YIELD_INSTRUCTIONS;
+    scheduler_yield();
+    spin_note_delay(clock_ps() - before_ps);
+}
+
+unsigned recxl_sys_cores(void)
+{
+    return now.cpu->host->cns * now.cpu->host->cores;
+}
+
+size_t recxl_sys_heap_bytes(void)
+{
+    return now.heap_bytes - STACK_BYTES;
+}
+
+bool recxl_sys_is_heap(const void *address)
+{
+    return (uintptr_t)address - HOME_HEAP >= HOME_HEAP_BYTES;
+}
+
+void recxl_roi_begin(void)
+{
+    setup_end();
+    recxl_mfence();
+    region_start_ps = recxl_sys_now_ps();
+}
+
+void recxl_roi_end(void)
+{
+    if (region_start_ps != NEVER) {
+        recxl_mfence();
+        uint64_t span_ps = recxl_sys_now_ps() - region_start_ps;
+        host_note(now.cpu->host->cn, (struct note){.kind = NOTE_REGION, .value = span_ps});
+        region_start_ps = NEVER;
+    }
+}
+
+unsigned recxl_node_id(void)
+{
+    return handle_cn(now.cpu->host, now.thread->handle);
+}
+
+unsigned recxl_node_count(void)
+{
+    return now.cpu->host->cns;
+}
+
+/* A loop may poll these two, and a recovery wakes whoever sleeps in one. */
+uint64_t recxl_live_members(void)
+{
+    recxl_pause();
+    return now.cpu->host->view.members;
+}
+
+int recxl_last_recovery(struct recxl_recovery *recovery)
+{
+    recxl_pause();
+    const struct host *host = now.cpu->host;
+    if (host->view.epoch == 0) {
+        return 0;
+    }
+    struct recxl_recovery last = {0};
+    last.epoch = host->view.epoch;
+    last.failed = host->failed;
+    last.rejoined = host->rejoined;
+    last.finished_ns = (now.setup_ps + host->recovered_ps) / PS_PER_NS;
+    recxl_copy(recovery, &last, sizeof last);
+    return 1;
+}

@@ -1,0 +1,147 @@
+#include "cn_daemon/guest/setup.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "cn_daemon/guest/context.h"
+#include "cn_daemon/guest/faults.h"
+#include "cn_daemon/guest/home_heap.h"
+#include "cn_daemon/guest/memory.h"
+#include "cn_daemon/guest/scheduler.h"
+#include "cn_daemon/guest/streams.h"
+#include "libnode/config/program.h"
+#include "libnode/config/units.h"
+
+enum {
+    ZERO_PAGES_PER_STEP = 16384
+};
+
+static bool main_is_done_setting_up;
+
+static bool map_shared(uintptr_t start, size_t bytes, int access, int placement)
+{
+    return mmap(pointer_to(start), bytes, access,
+                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | placement, -1, 0) != MAP_FAILED;
+}
+
+uint64_t setup_map(uint64_t limit_bytes, struct error *error)
+{
+    uint64_t data_bytes = (uint64_t)(recxl_data_end - recxl_data_start);
+    uint64_t least_bytes = data_bytes + STACK_BYTES + MIB;
+    limit_bytes -= limit_bytes % PAGE_BYTES;
+    if (limit_bytes < least_bytes) {
+        error_set(error,
+                  "the program's globals and main's stack need %s of CXL memory; raise memory.size",
+                  human_bytes(least_bytes).text);
+        return 0;
+    }
+    if (now.heap_bytes == 0 &&
+        !map_shared(SHARED_HEAP, limit_bytes - data_bytes, PROT_NONE, MAP_FIXED_NOREPLACE)) {
+        error_set(error, "cannot reserve %s of addresses for the heap: %s",
+                  human_bytes(limit_bytes).text, strerror(errno));
+        return 0;
+    }
+    now.data_bytes = data_bytes;
+    now.heap_bytes = limit_bytes - data_bytes;
+    return limit_bytes;
+}
+
+static char *home_strdup(const char *text)
+{
+    return memcpy(home_heap_alloc(strlen(text) + 1), text, strlen(text) + 1);
+}
+
+static char **home_arguments(const struct properties *properties)
+{
+    char **argv = home_heap_alloc((properties->count + 1) * sizeof *argv);
+    size_t count = 0;
+    for (char *argument; (argument = program_argument(properties, count)) != NULL; count++) {
+        argv[count] = home_strdup(argument);
+        free(argument);
+    }
+    argv[count] = NULL;
+    if (count > 0) {
+        program_invocation_name = argv[0];
+        program_invocation_short_name = basename(argv[0]);
+    }
+    return argv;
+}
+
+/* It starts on this process's own stack, where a thread on another CN could not find it. */
+static void move_environment_home(void)
+{
+    size_t count = 0;
+    while (environ[count] != NULL) {
+        count++;
+    }
+    char **moved = home_heap_alloc((count + 1) * sizeof *moved);
+    for (size_t i = 0; i <= count; i++) {
+        moved[i] = i < count ? home_strdup(environ[i]) : NULL;
+    }
+    environ = moved;
+    home_heap_start_afresh();
+}
+
+static void ship(struct recxl_setup *image, uintptr_t start, uintptr_t end)
+{
+    static const uint8_t ZEROES[PAGE_BYTES];
+    size_t zero_pages = 0;
+    for (uintptr_t page = start - start % PAGE_BYTES; page < end; page += PAGE_BYTES) {
+        recxl_addr address;
+        shared_address(page, &address);
+        if (memcmp(pointer_to(page), ZEROES, PAGE_BYTES) != 0) {
+            recxl_setup_write(image, address, pointer_to(page), PAGE_BYTES);
+        } else if (++zero_pages % ZERO_PAGES_PER_STEP == 0) {
+            host_pause_setup(image);
+        }
+    }
+}
+
+void setup_run(struct host *host, struct recxl_setup *image)
+{
+    if (host->id != HOME_CN) {
+        fault_give_up(host, "the main thread died with cn0, during the set-up");
+        return;
+    }
+    if (!home_heap_map() || !streams_hand_over() ||
+        mprotect(pointer_to(SHARED_HEAP), now.heap_bytes, PROT_READ | PROT_WRITE) != 0) {
+        fault_end_process("cannot prepare the program's memory and streams: %s", strerror(errno));
+    }
+    char **argv = home_arguments(host->properties);
+    move_environment_home();
+    struct task *task = task_create(host, thread_create(handle_of(host, 0), argv));
+    struct cpu cpu = {.host = host, .task = task};
+    while (!main_is_done_setting_up) {
+        if (task->state == TASK_READY) {
+            context_run(&cpu);
+        }
+        host_pause_setup(image);
+    }
+    if (!host->is_over) {
+        ship(image, (uintptr_t)recxl_data_start, (uintptr_t)recxl_data_end);
+        ship(image, task->thread->escape_top, HEAP_START + recxl_heap_used);
+    }
+    task_make_ready(host, task);
+}
+
+void setup_end(void)
+{
+    if (!now.is_timed) {
+        memory_sync();
+        main_is_done_setting_up = true;
+        context_switch_out(TASK_READY);
+    }
+}
+
+/* Mapping over it also gives the host its pages back. */
+void setup_close_memory(void)
+{
+    if (!now.is_timed &&
+        !(map_shared(SHARED_HEAP, now.heap_bytes, PROT_NONE, MAP_FIXED) &&
+          map_shared((uintptr_t)recxl_data_start, now.data_bytes, PROT_NONE, MAP_FIXED))) {
+        fault_end_process("cannot close the shared addresses: %s", strerror(errno));
+    }
+    now.is_timed = true;
+}

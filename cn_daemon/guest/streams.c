@@ -1,0 +1,164 @@
+#include "cn_daemon/guest/streams.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "cn_daemon/guest/memory.h"
+#include "cn_daemon/guest/scheduler.h"
+
+enum {
+    FIRST_EMULATOR_FD = 128,
+    BYTES_PER_FRAME = 1 << 20,
+    LONGEST_POLL_MS = 100,
+};
+
+/* The linker sends every call of these, under each of glibc's names for them, to the wrappers. */
+ssize_t __wrap_read(int fd, void *to, size_t size);
+ssize_t __wrap_write(int fd, const void *from, size_t size);
+ssize_t __wrap___read(int fd, void *to, size_t size) __attribute__((alias("__wrap_read")));
+ssize_t __wrap___write(int fd, const void *from, size_t size)
+    __attribute__((alias("__wrap_write")));
+
+/* By descriptor. The program's 1 and 2 are empty files, which it may duplicate or replace. */
+static struct {
+    int emulator_fd;
+    dev_t device;
+    ino_t inode;
+} outputs[STDERR_FILENO + 1] = {{.emulator_fd = 0}, {.emulator_fd = 1}, {.emulator_fd = 2}};
+
+static bool is_reserved[FIRST_EMULATOR_FD];
+static size_t bytes_said;
+
+/* So the program gets the same numbers on every engine, however many files the emulator has. */
+void streams_reserve(void)
+{
+    int fd;
+    while ((fd = open("/dev/null", O_RDONLY | O_CLOEXEC)) >= 0 && fd < FIRST_EMULATOR_FD) {
+        is_reserved[fd] = fd > STDERR_FILENO;
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+}
+
+static bool replace_output(int fd)
+{
+    struct stat about;
+    int emulator_fd = fcntl(fd, F_DUPFD_CLOEXEC, FIRST_EMULATOR_FD);
+    int empty = memfd_create("recxl-output", 0);
+    if (emulator_fd < 0 || empty < 0 || fstat(empty, &about) != 0 || dup2(empty, fd) < 0) {
+        return false;
+    }
+    close(empty);
+    outputs[fd].emulator_fd = emulator_fd;
+    outputs[fd].device = about.st_dev;
+    outputs[fd].inode = about.st_ino;
+    return true;
+}
+
+/* As on a terminal, so that a line that has been printed outlives a crash. */
+bool streams_hand_over(void)
+{
+    static char buffer[BUFSIZ];
+    for (int fd = 0; fd < FIRST_EMULATOR_FD; fd++) {
+        if (is_reserved[fd]) {
+            close(fd);
+        }
+    }
+    return replace_output(STDOUT_FILENO) && replace_output(STDERR_FILENO) &&
+           setvbuf(stdout, buffer, _IOLBF, sizeof buffer) == 0;
+}
+
+/* NOTE_KINDS if the descriptor is for a real file. */
+static enum note_kind output_kind(int fd)
+{
+    struct stat about;
+    if (fstat(fd, &about) != 0) {
+        return NOTE_KINDS;
+    }
+    for (int output = STDOUT_FILENO; output <= STDERR_FILENO; output++) {
+        if (about.st_dev == outputs[output].device && about.st_ino == outputs[output].inode) {
+            return output == STDOUT_FILENO ? NOTE_OUTPUT : NOTE_ERROR_OUTPUT;
+        }
+    }
+    return NOTE_KINDS;
+}
+
+static void say(enum note_kind kind, const uint8_t *bytes, size_t size)
+{
+    for (size_t at = 0, part; at < size; at += part) {
+        part = min_u64(size - at, BYTES_PER_FRAME);
+        host_note(now.cpu->host->cn,
+                  (struct note){.kind = kind, .bytes = bytes + at, .size = part});
+        bytes_said += part + sizeof(struct note);
+        if (bytes_said >= BYTES_PER_FRAME) {
+            bytes_said = 0;
+            scheduler_breathe();
+        }
+    }
+}
+
+static bool is_program_call(void)
+{
+    return now.thread != NULL && now.thread->in_home_call;
+}
+
+static bool is_shared(const void *pointer)
+{
+    recxl_addr ignored;
+    return now.is_timed && shared_address((uintptr_t)pointer, &ignored);
+}
+
+ssize_t __wrap_write(int fd, const void *from, size_t size)
+{
+    if (!is_program_call()) {
+        return syscall(SYS_write, fd > 0 && fd <= STDERR_FILENO ? outputs[fd].emulator_fd : fd,
+                       from, size);
+    }
+    now.thread->in_home_call = false;
+    void *copy = is_shared(from) ? recxl_copy(mem_alloc(size, 1), from, size) : NULL;
+    enum note_kind kind = output_kind(fd);
+    ssize_t written = (ssize_t)size;
+    if (kind == NOTE_KINDS) {
+        written = syscall(SYS_write, fd, copy != NULL ? copy : from, size);
+    } else {
+        say(kind, copy != NULL ? copy : from, size);
+    }
+    free(copy);
+    now.thread->in_home_call = true;
+    return written;
+}
+
+/* A daemon that waited for a slow pipe or a person would be fenced. */
+static void await_input(int fd)
+{
+    int wait_ms = (int)min_u64(now.config->sw.timeout_ps / PS_PER_MS / 4, LONGEST_POLL_MS);
+    while (fd >= 0 && poll(&(struct pollfd){fd, POLLIN, 0}, 1, wait_ms) == 0 &&
+           (fcntl(fd, F_GETFL) & O_NONBLOCK) == 0) {
+        scheduler_breathe();
+    }
+}
+
+ssize_t __wrap_read(int fd, void *to, size_t size)
+{
+    if (!is_program_call()) {
+        return syscall(SYS_read, fd, to, size);
+    }
+    now.thread->in_home_call = false;
+    await_input(fd);
+    void *copy = is_shared(to) ? mem_alloc(size, 1) : NULL;
+    ssize_t got = syscall(SYS_read, fd, copy != NULL ? copy : to, size);
+    if (copy != NULL && got > 0) {
+        recxl_copy(to, copy, (size_t)got);
+    }
+    free(copy);
+    now.thread->in_home_call = true;
+    return got;
+}

@@ -1,9 +1,0 @@
-/* Keeps impossible frames away from the nodes, which index their tables by what messages say. */
-#pragma once
-
-#include "switch_daemon/member.h"
-
-struct sw;
-
-/* Looks at the member's `up`. */
-bool screen_frame(const struct sw *sw, const struct member *member, struct error *error);

@@ -1,0 +1,259 @@
+#include "tools/engine/children.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "libnode/config/program.h"
+#include "libtransport/folder.h"
+#include "tools/engine/interrupt.h"
+#include "tools/engine/run_dir.h"
+
+enum {
+    MAX_ARGUMENTS = 12,
+    EXIT_CANNOT_RUN = 127, /* as in the shell */
+};
+
+static char *daemon_path(const char *daemon_dir, unsigned id)
+{
+    return mem_printf("%s/%s_daemon", daemon_dir, is_cn(id) ? "cn" : is_mn(id) ? "mn" : "switch");
+}
+
+static bool runs_program(const struct children *children, unsigned id)
+{
+    return children->program != NULL && (children->daemon_dir == NULL || is_cn(id));
+}
+
+static char *own_folder(struct error *error)
+{
+    char *path = realpath("/proc/self/exe", NULL);
+    char *slash = path == NULL ? NULL : strrchr(path, '/');
+    if (slash == NULL) {
+        error_set(error, "cannot find this program's folder: %s", strerror(errno));
+        free(path);
+        return NULL;
+    }
+    *slash = '\0';
+    return path;
+}
+
+static bool check_daemon(const char *daemon_dir, unsigned id, struct error *error)
+{
+    char *path = daemon_path(daemon_dir, id);
+    bool ok = access(path, X_OK) == 0 ||
+              error_set(error, "cannot run %s: %s; the daemons belong beside recxl", path,
+                        strerror(errno));
+    free(path);
+    return ok;
+}
+
+char *children_find_daemons(const char *wanted, struct error *error)
+{
+    char *dir = wanted == NULL ? own_folder(error) : mem_strdup(wanted);
+    if (dir != NULL && check_daemon(dir, SWITCH_ID, error) && check_daemon(dir, FIRST_MN, error) &&
+        check_daemon(dir, 0, error)) {
+        return dir;
+    }
+    free(dir);
+    return NULL;
+}
+
+/* All lives of a node share its log. */
+static int open_log(const struct children *children, unsigned id, struct error *error)
+{
+    char name[32];
+    snprintf(name, sizeof name, "logs/%s.log", node_name(id).text);
+    return run_dir_open(children->dir, name, O_WRONLY | O_CREAT | O_APPEND, error);
+}
+
+static void log_line(const struct children *children, unsigned id, const char *text)
+{
+    struct error ignored;
+    int fd = open_log(children, id, &ignored);
+    if (fd >= 0) {
+        dprintf(fd, "recxl: %s\n", text);
+        close(fd);
+    }
+}
+
+bool children_write_pid(const struct children *children, unsigned id, int64_t pid,
+                        struct error *error)
+{
+    char name[32];
+    char text[32];
+    snprintf(name, sizeof name, "%s.pid", node_name(id).text);
+    snprintf(text, sizeof text, "%" PRId64, pid);
+    char *pids = mem_printf("%s/pids", children->dir);
+    bool ok = folder_publish(pids, name, text, error);
+    free(pids);
+    return ok;
+}
+
+/* Each node of the process gets a pid file, and all but the first a link to the first one's log. */
+static bool announce(const struct children *children, unsigned first, unsigned count,
+                     struct error *error)
+{
+    bool ok = children_write_pid(children, first, getpid(), error);
+    for (unsigned id = first + 1; ok && id < first + count; id++) {
+        char *log = mem_printf("%s.log", node_name(first).text);
+        char *link = mem_printf("%s/logs/%s.log", children->dir, node_name(id).text);
+        ok = symlink(log, link) == 0
+                 ? children_write_pid(children, id, getpid(), error)
+                 : error_set(error, "cannot create %s: %s", link, strerror(errno));
+        free(log);
+        free(link);
+    }
+    return ok;
+}
+
+/*
+ * The kernel sends SIGKILL when the launcher dies, which ends even a stopped daemon. In a process
+ * group of its own, a daemon does not get the terminal's Ctrl-C and pass for a crashed node. It
+ * writes its own pid file, so that the file is there before the daemon can join.
+ */
+static _Noreturn void become_daemon(const struct children *children, unsigned id, unsigned count,
+                                    pid_t launcher, char *const *argv, int log_fd, int output_fd)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != launcher) {
+        _exit(EXIT_CLUSTER_FAILED);
+    }
+    /* Outside the terminal's session, the program can read it without being stopped. */
+    bool reads_input = runs_program(children, id) && (id == 0 || id == SWITCH_ID);
+    if (reads_input) {
+        setsid();
+    } else {
+        setpgid(0, 0);
+    }
+    dup2(log_fd, STDERR_FILENO);
+    dup2(output_fd < 0 ? log_fd : output_fd, STDOUT_FILENO);
+    int nothing = reads_input ? -1 : open("/dev/null", O_RDONLY | O_CLOEXEC);
+    if (nothing >= 0) {
+        dup2(nothing, STDIN_FILENO);
+    }
+    struct error error;
+    if (announce(children, id, count, &error)) {
+        execv(argv[0], argv);
+        error_set(&error, "cannot run %s: %s", argv[0], strerror(errno));
+    }
+    dprintf(STDERR_FILENO, "recxl: %s\n", error.text);
+    _exit(EXIT_CANNOT_RUN);
+}
+
+pid_t children_start(struct children *children, unsigned id, unsigned count,
+                     const char *const *arguments, int output_fd, struct error *error)
+{
+    int log_fd = open_log(children, id, error);
+    if (log_fd < 0) {
+        return 0;
+    }
+    bool is_program = runs_program(children, id);
+    char *argv[MAX_ARGUMENTS + 3] = {
+        is_program ? mem_strdup(children->program) : daemon_path(children->daemon_dir, id),
+        !is_program ? NULL
+        : is_cn(id) ? PROGRAM_AS_NODE
+                    : PROGRAM_AS_CLUSTER,
+    };
+    for (size_t i = 0; arguments[i] != NULL; i++) {
+        ASSERT(i < MAX_ARGUMENTS);
+        argv[i + 1 + is_program] = (char *)arguments[i];
+    }
+    pid_t launcher = getpid();
+    pid_t pid = interrupt_fork();
+    if (pid == 0) {
+        become_daemon(children, id, count, launcher, argv, log_fd, output_fd);
+    }
+    if (pid < 0) {
+        error_set(error, "cannot start %s: %s", node_name(id).text, strerror(errno));
+    } else {
+        children->items = mem_grow(children->items, &children->capacity, children->count + 1,
+                                   sizeof *children->items);
+        children->items[children->count++] = (struct child){.id = id, .pid = pid, .running = true};
+    }
+    close(log_fd);
+    free(argv[0]);
+    return pid < 0 ? 0 : pid;
+}
+
+/* One call tells whether it is worth asking after each of 129 children. It reaps nothing. */
+static bool any_child_changed(void)
+{
+    siginfo_t info = {0};
+    return waitid(P_ALL, 0, &info, WEXITED | WSTOPPED | WCONTINUED | WNOHANG | WNOWAIT) == 0 &&
+           info.si_pid != 0;
+}
+
+const struct child *children_reap(struct children *children)
+{
+    for (size_t i = 0, count = any_child_changed() ? children->count : 0; i < count; i++) {
+        struct child *child = &children->items[i];
+        int status = 0;
+        if (!child->running ||
+            waitpid(child->pid, &status, WNOHANG | WUNTRACED | WCONTINUED) <= 0) {
+            continue;
+        }
+        child->stopped = WIFSTOPPED(status);
+        if (WIFEXITED(status) || WIFSIGNALED(status)) {
+            child->running = false;
+            child->wait_status = status;
+            log_line(children, child->id, child_describe_end(child).text);
+            return child;
+        }
+    }
+    return NULL;
+}
+
+/* Last started, first killed: no node lives to complain that its switch has gone. */
+void children_end(struct children *children)
+{
+    for (size_t i = children->count; i-- > 0;) {
+        if (children->items[i].running) {
+            kill(children->items[i].pid, SIGKILL);
+        }
+    }
+    for (size_t i = 0; i < children->count; i++) {
+        const struct child *child = &children->items[i];
+        if (child->running) {
+            TEMP_FAILURE_RETRY(waitpid(child->pid, NULL, 0));
+            struct error line;
+            error_set(&line, "%s (pid %d) outlasted the run, and the launcher ended it",
+                      node_name(child->id).text, (int)child->pid);
+            log_line(children, child->id, line.text);
+        }
+    }
+    free(children->items);
+    children->items = NULL;
+    children->count = children->capacity = 0;
+}
+
+struct error child_describe_end(const struct child *child)
+{
+    struct error line;
+    int status = child->wait_status;
+    if (WIFEXITED(status)) {
+        error_set(&line, "exited with status %d", WEXITSTATUS(status));
+    } else if (sigabbrev_np(WTERMSIG(status)) != NULL) {
+        error_set(&line, "was killed by SIG%s", sigabbrev_np(WTERMSIG(status)));
+    } else {
+        error_set(&line, "was killed by signal %d", WTERMSIG(status));
+    }
+    error_prefix(&line, "%s (pid %d) ", node_name(child->id).text, (int)child->pid);
+    return line;
+}
+
+bool child_crashed(const struct child *child)
+{
+    int status = child->wait_status;
+    if (WIFEXITED(status)) {
+        return WEXITSTATUS(status) != EXIT_OK;
+    }
+    int number = WTERMSIG(status);
+    return number != SIGKILL && number != SIGTERM && number != SIGINT && number != SIGHUP;
+}

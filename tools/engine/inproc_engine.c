@@ -1,0 +1,143 @@
+/* Drives the in-process engine, and gives it what switch_daemon has: files, signals and a clock. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "libtransport/host_clock.h"
+#include "libtransport/journal_file.h"
+#include "switch_daemon/server/trace_file.h"
+#include "tools/engine/engine.h"
+#include "tools/engine/inproc.h"
+#include "tools/engine/interrupt.h"
+#include "tools/engine/run_dir.h"
+
+#define STATUS_PERIOD_NS (200 * NS_PER_MS)
+
+enum {
+    STEPS_PER_LOOK = 16 /* at the real clock */
+};
+
+struct driver {
+    const struct launch *launch;
+    struct error *failure;
+    FILE *output;
+    struct journal_files journals;
+    struct trace_file trace;
+    uint64_t next_status_ns;
+    uint64_t stop_ns; /* 0 until the timed part starts */
+    bool stopped;
+};
+
+static void on_output(void *context, const uint8_t *bytes, size_t size)
+{
+    struct driver *driver = context;
+    if (fwrite(bytes, 1, size, driver->output) != size || fflush(driver->output) != 0) {
+        error_set(driver->failure, "cannot write %s/" OUTPUT_FILE ": %s", driver->launch->dir,
+                  strerror(errno));
+    }
+    launch_show_output(driver->launch, bytes, size);
+}
+
+static void on_event(void *context, const char *text)
+{
+    (void)text;
+    struct driver *driver = context;
+    driver->next_status_ns = 0;
+}
+
+static void on_trace(void *context, const struct msg *msg, uint64_t sent_ps)
+{
+    struct driver *driver = context;
+    trace_file_add(&driver->trace, msg, sent_ps);
+}
+
+static double read_wall_clock(void *context)
+{
+    (void)context;
+    return (double)host_now_ns() / (double)NS_PER_S;
+}
+
+/* A replay stops in the window that its first run stopped in, whatever the real clock says. */
+static void keep_duration(struct driver *driver, struct sw *sw, uint64_t now_ns)
+{
+    const struct cluster_spec *spec = driver->launch->spec;
+    if (spec->config->run.duration_ps == 0 || spec->replay != NULL || driver->stopped ||
+        switch_phase(sw) != PHASE_RUNNING) {
+        return;
+    }
+    if (driver->stop_ns == 0) {
+        driver->stop_ns = now_ns + spec->config->run.duration_ps / PS_PER_NS;
+    } else if (now_ns >= driver->stop_ns) {
+        switch_stop(sw);
+        driver->stopped = true;
+    }
+}
+
+static void look_outside(struct driver *driver, struct sw *sw)
+{
+    if (interrupt_signal() != 0) {
+        switch_abort(sw, interrupt_reason().text);
+        return;
+    }
+    uint64_t now_ns = host_now_ns();
+    keep_duration(driver, sw, now_ns);
+    if (now_ns >= driver->next_status_ns && driver->launch->listener->status != NULL) {
+        driver->next_status_ns = now_ns + STATUS_PERIOD_NS;
+        json_t *status = switch_status(sw);
+        launch_show_status(driver->launch, status);
+        json_decref(status);
+    }
+}
+
+static json_t *drive(struct driver *driver)
+{
+    const struct cluster_spec *spec = driver->launch->spec;
+    const struct inproc_spec machine = {
+        .config = spec->config,
+        .workload = driver->launch->workload,
+        .properties = spec->properties,
+        .replay = spec->replay,
+        .listener = {.context = driver,
+                     .output = on_output,
+                     .event = on_event,
+                     .trace = spec->config->trace.enabled ? on_trace : NULL,
+                     .wall_s = read_wall_clock},
+        .open_journal = journal_files_open,
+        .journal_context = &driver->journals,
+    };
+    struct inproc *inproc = inproc_create(&machine, driver->failure);
+    if (inproc == NULL) {
+        return NULL;
+    }
+    for (uint64_t steps = 0; inproc_step(inproc); steps++) {
+        if (steps % STEPS_PER_LOOK == 0) {
+            look_outside(driver, inproc_switch(inproc));
+        }
+    }
+    json_t *status = switch_status(inproc_switch(inproc));
+    inproc_destroy(inproc);
+    return status;
+}
+
+json_t *inproc_engine_run(const struct launch *launch, struct error *failure)
+{
+    char *path = mem_printf("%s/" OUTPUT_FILE, launch->dir);
+    struct driver driver = {.launch = launch,
+                            .failure = failure,
+                            .output = fopen(path, "we"),
+                            .journals.dir = launch->dir};
+    json_t *status = NULL;
+    if (driver.output == NULL) {
+        error_set(failure, "cannot write %s: %s", path, strerror(errno));
+    } else {
+        if (trace_file_open(&driver.trace, launch->spec->config, launch->dir, failure)) {
+            status = drive(&driver);
+        }
+        trace_file_close(&driver.trace, status);
+        fclose(driver.output);
+    }
+    journal_files_close(&driver.journals);
+    free(path);
+    return status;
+}

@@ -1,0 +1,143 @@
+#include "tools/engine/run_dir.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "libnode/config/program.h"
+#include "libnode/config/text_file.h"
+#include "libtransport/folder.h"
+#include "switch_daemon/server/trace_file.h"
+
+#define RUNS_DIR "runs"
+
+static const char *const RUN_ENTRIES[] = {
+    RESULT_FILE, ADDRESS_FILE, "journals",      "pids",      "logs",     CONFIG_FILE,
+    OUTPUT_FILE, REPLAY_FILE,  PROPERTIES_FILE, ERRORS_FILE, TRACE_FILE,
+};
+
+static bool refuse_folder(const char *path, struct error *error)
+{
+    return error_set(error, "cannot create %s: %s", path, strerror(errno));
+}
+
+char *run_dir_make_new(const char *workload, struct error *error)
+{
+    if (mkdir(RUNS_DIR, ACCESSPERMS) != 0 && errno != EEXIST) {
+        refuse_folder(RUNS_DIR, error);
+        return NULL;
+    }
+    char stamp[32];
+    struct tm local;
+    time_t now = time(NULL);
+    strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime_r(&now, &local));
+    char *path = mem_printf(RUNS_DIR "/%s-%s", stamp, workload);
+    for (unsigned number = 2; mkdir(path, ACCESSPERMS) != 0; number++) {
+        bool taken = errno == EEXIST || refuse_folder(path, error);
+        free(path);
+        if (!taken) {
+            return NULL;
+        }
+        path = mem_printf(RUNS_DIR "/%s-%s-%u", stamp, workload, number);
+    }
+    return path;
+}
+
+static char *without_final_slashes(const char *path)
+{
+    size_t length = strlen(path);
+    while (length > 1 && path[length - 1] == '/') {
+        length--;
+    }
+    return mem_printf("%.*s", (int)length, path);
+}
+
+static bool check_unused(const char *dir, struct error *error)
+{
+    for (size_t i = 0; i < COUNT_OF(RUN_ENTRIES); i++) {
+        if (run_dir_has(dir, RUN_ENTRIES[i])) {
+            return error_set(error,
+                             "%s already holds a run's %s, which would be overwritten; remove the "
+                             "folder or pass another --out",
+                             dir, RUN_ENTRIES[i]);
+        }
+    }
+    return true;
+}
+
+/* Of two runs that race for one folder, only one can create the file. */
+static bool claim(const char *dir, struct error *error)
+{
+    int fd = run_dir_open(dir, OUTPUT_FILE, O_WRONLY | O_CREAT | O_EXCL, error);
+    return fd >= 0 && close(fd) == 0;
+}
+
+static bool make_inner(const char *dir, const char *name, struct error *error)
+{
+    char *path = mem_printf("%s/%s", dir, name);
+    bool ok = mkdir(path, ACCESSPERMS) == 0 || refuse_folder(path, error);
+    free(path);
+    return ok;
+}
+
+char *run_dir_create(const char *wanted, const struct config *config, struct error *error)
+{
+    char *dir = wanted == NULL ? run_dir_make_new(config->run.workload, error)
+                               : without_final_slashes(wanted);
+    bool ok = dir != NULL && check_unused(dir, error) && folder_prepare(dir, error) &&
+              claim(dir, error) &&
+              ((config->run.engine == ENGINE_INPROC && !config_runs_program(config)) ||
+               (make_inner(dir, "pids", error) && make_inner(dir, "logs", error)));
+    if (!ok) {
+        free(dir);
+        return NULL;
+    }
+    return dir;
+}
+
+bool run_dir_has(const char *dir, const char *name)
+{
+    char *path = mem_printf("%s/%s", dir, name);
+    struct stat about;
+    bool exists = *dir != '\0' && lstat(path, &about) == 0;
+    free(path);
+    return exists;
+}
+
+int run_dir_open(const char *dir, const char *name, int flags, struct error *error)
+{
+    char *path = mem_printf("%s/%s", dir, name);
+    int fd = open(path, flags | O_CLOEXEC, DEFFILEMODE);
+    if (fd < 0) {
+        error_set(error, "cannot open %s: %s", path, strerror(errno));
+    }
+    free(path);
+    return fd;
+}
+
+bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error)
+{
+    char *path = mem_printf("%s/%s", dir, name);
+    struct buffer file = {0};
+    bool ok =
+        text_file_read(path, &file, error) && text_decode(path, file.bytes, file.size, text, error);
+    buffer_free(&file);
+    free(path);
+    return ok;
+}
+
+char *run_dir_address(const char *dir, struct error *error)
+{
+    struct buffer text = {0};
+    char *address = NULL;
+    if (run_dir_read(dir, ADDRESS_FILE, &text, error)) {
+        const char *line = buffer_text(&text);
+        address = mem_printf("%.*s", (int)strcspn(line, "\n"), line);
+    }
+    buffer_free(&text);
+    return address;
+}

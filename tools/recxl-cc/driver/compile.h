@@ -1,0 +1,12 @@
+/* From a source to an object: clang to bitcode, the rewriter, and clang's code generator. */
+#pragma once
+
+#include "tools/recxl-cc/driver/request.h"
+#include "tools/recxl-cc/driver/workshop.h"
+
+bool compile_source(struct workshop *workshop, const struct request *request,
+                    const struct source *source, const char *output);
+/* For GOAL_CLANG. */
+bool compile_nothing(const struct workshop *workshop, const struct request *request);
+/* The path with another suffix, to be freed; with `here`, in the current folder. */
+char *with_suffix(const char *path, const char *suffix, bool here);

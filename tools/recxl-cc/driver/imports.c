@@ -1,0 +1,57 @@
+#include "tools/recxl-cc/driver/imports.h"
+
+#include <string.h>
+
+#include "tools/recxl-cc/driver/words.h"
+
+/* They would act on one CN's process, or wait in the kernel, or the support library lacks them. */
+#define REFUSED                                                                                \
+    "fork vfork _Fork clone daemon exec[lv]* fexecve system popen posix_spawn posix_spawnp "   \
+    "forkpty "                                                                                 \
+    "wait wait[34] waitpid waitid dlopen dlmopen kill killpg sigqueue alarm ualarm setitimer " \
+    "timer_create sigwait* sigtimedwait sigsuspend pause getcontext setcontext makecontext "   \
+    "swapcontext brk sbrk shm* mremap pipe pipe2 socket socketpair eventfd mq_* aio_* "        \
+    "initstate setstate lcong48 pthread_* sem_* thrd_* mtx_* cnd_* tss_*"
+
+/* These are in the C library, and have no state but the caller's arguments and thread-local data.
+ */
+#define STATELESS                                                                                 \
+    "str[cnprs]* strl* strto* strverscmp strxfrm strerror* __xpg_strerror_r strfrom* stp* mem* "  \
+    "rawmemchr __mem* __st[rp]* wc[srt]* wmem* __wc* __wmem* mb* btowc index rindex bzero bcopy " \
+    "explicit_bzero ffs* is[acdgilnpsuwx][!t]* isb* isw* __is[finsw]* to[ualw]* __to* __ctype_* " \
+    "ato[fil]* *sprintf* *snprintf* *swprintf* *sscanf* *swscanf* [efg]cvt_r gcvt *abs *div "     \
+    "bsearch lfind ldexp* frexp* modf* scalb* copysign* finite* __finite* __signbit* __fpclass* " \
+    "rand_r *48_r *random_r *state_r [ejn]rand48 hton[ls] ntoh[ls] inet_[pn]to[np] *basename "    \
+    "dirname difftime getpagesize *jmp* __errno_location __stack_chk_fail* __chk_fail "           \
+    "__fortify_fail __tls_get_addr _dl_* __x86_* abort *locale *nl_langinfo* localeconv "         \
+    "pthread_*attr_[!n]* sig*set sigismember __sched_cpucount __fdelt_chk gettext dgettext"
+
+#define STATEFUL_ALL_THE_SAME "memfd_create mbind *asprintf* strptime*"
+
+static const struct {
+    const char *name;
+    const char *hook;
+} HOOKS[] = {{"memcpy", "recxl_copy"}, {"memmove", "recxl_copy"}, {"memset", "recxl_fill"}};
+
+void import_redirect(const char *name, struct buffer *stubs, struct buffer *renames)
+{
+    const char *hook = NULL;
+    for (size_t i = 0; i < COUNT_OF(HOOKS); i++) {
+        hook = strcmp(name, HOOKS[i].name) == 0 ? HOOKS[i].hook : hook;
+    }
+    bool is_explicit = strncmp(name, LIBC_PREFIX, strlen(LIBC_PREFIX)) == 0;
+    if (hook == NULL && !is_explicit && word_matches(name, STATELESS) &&
+        !word_matches(name, STATEFUL_ALL_THE_SAME)) {
+        return;
+    }
+    buffer_printf(renames, "%s recxl.%s\n", name, name);
+    buffer_printf(stubs, ".globl recxl.%s\nrecxl.%s:\n", name, name);
+    if (hook != NULL) {
+        buffer_printf(stubs, "jmp %s\n", hook);
+    } else if (word_matches(name, REFUSED)) {
+        buffer_printf(stubs, "mov $1f, %%edi\njmp recxl_sys_refuse\n1: .string \"%s\"\n", name);
+    } else {
+        buffer_printf(stubs, "mov $%s, %%r11d\njmp recxl_home_stub\n",
+                      name + (is_explicit ? strlen(LIBC_PREFIX) : 0));
+    }
+}

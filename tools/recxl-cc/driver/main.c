@@ -1,0 +1,70 @@
+/* recxl-cc, and under a name with "++" in it, recxl-c++. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/recxl-cc/driver/compile.h"
+#include "tools/recxl-cc/driver/link.h"
+
+static const char HELP[] =
+    "usage: recxl-cc [CLANG OPTION]... FILE...\n"
+    "       recxl-c++ [CLANG OPTION]... FILE...\n"
+    "\n"
+    "Builds a pthread program, unchanged, for a ReCXL cluster: every access to its globals and\n"
+    "heap goes through the emulated store buffers, caches and replication. It takes the options "
+    "of\n"
+    "clang 19, but for -shared, -fopenmp and the sanitizers. <recxl.h> is on the include path.\n"
+    "\n"
+    "Examples:\n"
+    "  recxl-cc -O2 -pthread app.c -o app && recxl run --cns 8 -- ./app ARGS\n"
+    "  make CC=recxl-cc CXX=recxl-c++\n"
+    "  cmake -B build -DCMAKE_C_COMPILER=recxl-cc -DCMAKE_CXX_COMPILER=recxl-c++\n";
+
+static bool compile_all(struct workshop *workshop, struct request *request)
+{
+    bool ok = true;
+    for (size_t i = 0; i < request->source_count; i++) {
+        const struct source *source = &request->sources[i];
+        char *output =
+            with_suffix(source->path, request->goal == GOAL_ASSEMBLY ? ".s" : ".o", true);
+        const char *path = request->output != NULL ? request->output : output;
+        if (request->goal == GOAL_PROGRAM) {
+            path = workshop_scrap(workshop, output);
+            free(request->link_items.items[source->place]);
+            request->link_items.items[source->place] = mem_strdup(path);
+        }
+        ok = compile_source(workshop, request, source, path) && ok;
+        free(output);
+    }
+    return ok;
+}
+
+static bool build(struct workshop *workshop, struct request *request)
+{
+    if (request->goal == GOAL_CLANG) {
+        return compile_nothing(workshop, request);
+    }
+    return compile_all(workshop, request) &&
+           (request->goal != GOAL_PROGRAM || link_program(workshop, request));
+}
+
+int main(int argc, char **argv)
+{
+    if (argc == 2 && word_matches(argv[1], "--help -h")) {
+        fputs(HELP, stdout);
+        return EXIT_SUCCESS;
+    }
+    struct workshop workshop = {.name = basename(argv[0])};
+    struct request request;
+    struct error error;
+    if (argc == 2 && strcmp(argv[1], "--version") == 0) {
+        printf("%s " RECXL_VERSION ", on\n", workshop.name);
+        fflush(stdout);
+    }
+    bool ok = request_parse(&request, argc, argv, &error) && workshop_open(&workshop, &error)
+                  ? build(&workshop, &request)
+                  : complain(&workshop, "%s", error.text);
+    request_free(&request);
+    workshop_close(&workshop);
+    return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,188 @@
+/* Loads, stores, atomics, fences and copies, as x86 gives them. */
+#include "tools/recxl-cc/rewriter/state.h"
+
+enum {
+    POLL_DEPTH = 4 /* instructions between a load and the branch that it decides */
+};
+
+static uint64_t stored_bytes(struct rewriter *r, LLVMTypeRef type)
+{
+    return LLVMStoreSizeOfType(r->layout, type);
+}
+
+static void build_copy(struct rewriter *r, LLVMValueRef to, LLVMValueRef from, uint64_t bytes)
+{
+    HOOK(r, "recxl_copy", r->pointer, to, from, word_constant(r, bytes));
+}
+
+static bool decides_branch(LLVMValueRef value, unsigned depth) /* NOLINT(misc-no-recursion) */
+{
+    for (LLVMUseRef use = LLVMGetFirstUse(value); use != NULL && depth > 0;
+         use = LLVMGetNextUse(use)) {
+        LLVMValueRef user = LLVMGetUser(use);
+        bool passes_on = LLVMIsACmpInst(user) || LLVMIsACastInst(user) ||
+                         LLVMIsABinaryOperator(user) || LLVMIsASelectInst(user);
+        if (LLVMIsABranchInst(user) || (passes_on && decides_branch(user, depth - 1))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void rewrite_load(struct rewriter *r, LLVMValueRef load)
+{
+    LLVMValueRef from = LLVMGetOperand(load, 0);
+    uint64_t bytes = stored_bytes(r, LLVMTypeOf(load));
+    bool polls = (LLVMGetVolatile(load) || LLVMGetOrdering(load) != LLVMAtomicOrderingNotAtomic) &&
+                 bytes <= sizeof(uint64_t) && decides_branch(load, POLL_DEPTH);
+    if (bytes > MAX_HOOK_LOAD_BYTES) {
+        LLVMSetOperand(load, 0, build_temporary(r, LLVMTypeOf(load), load));
+        build_copy(r, LLVMGetOperand(load, 0), from, bytes);
+    } else {
+        LLVMSetOperand(load, 0,
+                       HOOK(r, polls ? "recxl_poll_at" : "recxl_load_at", r->pointer, from,
+                            word_constant(r, bytes)));
+    }
+    LLVMSetOrdering(load, LLVMAtomicOrderingNotAtomic);
+    LLVMSetAlignment(load, 1);
+    LLVMSetMetadata(
+        load, LLVMGetMDKindIDInContext(r->context, "invariant.load", strlen("invariant.load")),
+        NULL);
+}
+
+/* NULL if the value is not simply up to eight bytes. */
+static LLVMValueRef build_word(struct rewriter *r, LLVMValueRef value)
+{
+    LLVMTypeRef type = LLVMTypeOf(value);
+    LLVMTypeKind kind = LLVMGetTypeKind(type);
+    if (kind == LLVMPointerTypeKind) {
+        return LLVMBuildPtrToInt(r->builder, value, r->word, "");
+    }
+    if (kind == LLVMStructTypeKind || kind == LLVMArrayTypeKind ||
+        stored_bytes(r, type) > sizeof(uint64_t) ||
+        (kind == LLVMVectorTypeKind &&
+         LLVMGetTypeKind(LLVMGetElementType(type)) == LLVMPointerTypeKind)) {
+        return NULL;
+    }
+    LLVMTypeRef bits =
+        LLVMIntTypeInContext(r->context, (unsigned)LLVMSizeOfTypeInBits(r->layout, type));
+    return LLVMBuildZExtOrBitCast(r->builder, LLVMBuildBitCast(r->builder, value, bits, ""),
+                                  r->word, "");
+}
+
+static void rewrite_store(struct rewriter *r, LLVMValueRef store)
+{
+    LLVMValueRef value = LLVMGetOperand(store, 0);
+    LLVMValueRef to = LLVMGetOperand(store, 1);
+    uint64_t bytes = stored_bytes(r, LLVMTypeOf(value));
+    LLVMValueRef word =
+        build_word(r, LLVMIsUndef(value) ? LLVMConstNull(LLVMTypeOf(value)) : value);
+    if (word != NULL) {
+        HOOK(r, "recxl_store_at", r->nothing, to, word, word_constant(r, bytes));
+    } else {
+        LLVMValueRef temporary = build_temporary(r, LLVMTypeOf(value), store);
+        LLVMBuildStore(r->builder, value, temporary);
+        build_copy(r, to, temporary, bytes);
+    }
+    if (LLVMGetOrdering(store) == LLVMAtomicOrderingSequentiallyConsistent) {
+        build_hook(r, "recxl_mfence", r->nothing, NULL, 0);
+    }
+    LLVMInstructionEraseFromParent(store);
+}
+
+/* The instruction itself stays, and a later pass makes it a plain load and store. */
+static void rewrite_atomic(struct rewriter *r, LLVMValueRef atomic)
+{
+    uint64_t bytes = stored_bytes(r, LLVMTypeOf(LLVMGetOperand(atomic, 1)));
+    LLVMSetOperand(
+        atomic, 0,
+        HOOK(r, "recxl_open_at", r->pointer, LLVMGetOperand(atomic, 0), word_constant(r, bytes)));
+    build_before(r, LLVMGetNextInstruction(atomic));
+    build_hook(r, "recxl_close", r->nothing, NULL, 0);
+}
+
+static void rewrite_memory_intrinsic(struct rewriter *r, LLVMValueRef call)
+{
+    LLVMValueRef to = LLVMGetOperand(call, 0);
+    LLVMValueRef second = LLVMGetOperand(call, 1);
+    bool fills = calls(call, "llvm.memset");
+    if (is_private(to) && (fills || is_private(second))) {
+        return;
+    }
+    LLVMValueRef bytes = LLVMBuildIntCast2(r->builder, LLVMGetOperand(call, 2), r->word, false, "");
+    if (fills) {
+        HOOK(r, "recxl_fill", r->pointer, to,
+             LLVMBuildZExt(r->builder, second, LLVMInt32TypeInContext(r->context), ""), bytes);
+    } else {
+        HOOK(r, "recxl_copy", r->pointer, to, second, bytes);
+    }
+    LLVMInstructionEraseFromParent(call);
+}
+
+static void copy_arguments_by_value(struct rewriter *r, LLVMValueRef call)
+{
+    for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+        LLVMAttributeRef by_value = call_attribute(call, i + 1, "byval");
+        if (by_value != NULL && !is_private(LLVMGetOperand(call, i))) {
+            LLVMTypeRef type = LLVMGetTypeAttributeValue(by_value);
+            LLVMValueRef temporary = build_temporary(r, type, call);
+            LLVMSetAlignment(temporary, MAX_HOOK_LOAD_BYTES);
+            build_copy(r, temporary, LLVMGetOperand(call, i), LLVMABISizeOfType(r->layout, type));
+            LLVMSetOperand(call, i, temporary);
+        }
+    }
+}
+
+static void replace_with_hook(struct rewriter *r, LLVMValueRef instruction, const char *name)
+{
+    LLVMValueRef hook = build_hook(r, name, LLVMTypeOf(instruction), NULL, 0);
+    if (LLVMTypeOf(instruction) != r->nothing) {
+        LLVMReplaceAllUsesWith(instruction, hook);
+    }
+    LLVMInstructionEraseFromParent(instruction);
+}
+
+/* Any other intrinsic that touches memory faults on a shared page, as library code does. */
+static void rewrite_call(struct rewriter *r, LLVMValueRef call)
+{
+    if (LLVMIsAInlineAsm(LLVMGetCalledValue(call))) {
+        rewrite_assembly(r, call);
+    } else if (calls(call, "llvm.memcpy") || calls(call, "llvm.memmove") ||
+               calls(call, "llvm.memset")) {
+        rewrite_memory_intrinsic(r, call);
+    } else if (calls(call, "llvm.x86.sse2.mfence")) {
+        replace_with_hook(r, call, "recxl_mfence");
+    } else if (calls(call, "llvm.x86.sse2.pause")) {
+        replace_with_hook(r, call, "recxl_pause");
+    } else if (calls(call, "llvm.x86.rdtscp")) {
+        LLVMValueRef pair =
+            LLVMBuildInsertValue(r->builder, LLVMConstNull(LLVMTypeOf(call)),
+                                 build_hook(r, "recxl_cycles", r->word, NULL, 0), 0, "");
+        LLVMReplaceAllUsesWith(call, pair);
+        LLVMInstructionEraseFromParent(call);
+    } else if (calls(call, "llvm.x86.rdtsc") || calls(call, "llvm.readcyclecounter")) {
+        replace_with_hook(r, call, "recxl_cycles");
+    } else if (LLVMGetNumArgOperands(call) > MAX_STACK_WORDS / 2 &&
+               LLVMIsFunctionVarArg(LLVMGetCalledFunctionType(call))) {
+        report(r, call, "recxl-cc allows a variadic call at most 64 arguments");
+    } else {
+        copy_arguments_by_value(r, call);
+    }
+}
+
+void rewrite_access(struct rewriter *r, LLVMValueRef instruction)
+{
+    build_before(r, instruction);
+    if (LLVMIsALoadInst(instruction) && !is_private(LLVMGetOperand(instruction, 0))) {
+        rewrite_load(r, instruction);
+    } else if (LLVMIsAStoreInst(instruction) && !is_private(LLVMGetOperand(instruction, 1))) {
+        rewrite_store(r, instruction);
+    } else if (LLVMIsAAtomicRMWInst(instruction) || LLVMIsAAtomicCmpXchgInst(instruction)) {
+        rewrite_atomic(r, instruction);
+    } else if (LLVMIsAFenceInst(instruction) && !LLVMIsAtomicSingleThread(instruction) &&
+               LLVMGetOrdering(instruction) == LLVMAtomicOrderingSequentiallyConsistent) {
+        replace_with_hook(r, instruction, "recxl_mfence");
+    } else if (is_call(instruction)) {
+        rewrite_call(r, instruction);
+    }
+}

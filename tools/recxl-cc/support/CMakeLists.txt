@@ -1,0 +1,23 @@
+set(flags -std=gnu17 -O2 -D_GNU_SOURCE -I${PROJECT_SOURCE_DIR} -fno-builtin -fexceptions
+          -fno-strict-aliasing -fno-delete-null-pointer-checks -Wall -Wextra)
+if(RECXL_WERROR)
+    list(APPEND flags -Werror)
+endif()
+file(GLOB headers *.h ${PROJECT_SOURCE_DIR}/cn_daemon/guest/*.h)
+
+# support_object(NAME SOURCE...) has recxl-cc build lib/recxl/NAME.o.
+function(support_object name)
+    list(TRANSFORM ARGN PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ OUTPUT_VARIABLE sources)
+    add_custom_command(OUTPUT ${parts}/${name}.o
+        COMMAND recxl-cc --recxl-support -r ${flags} ${sources} -o ${parts}/${name}.o
+        DEPENDS recxl-cc ${sources} ${headers}
+        VERBATIM)
+    # Never built: this only tells clang-tidy how the sources are compiled.
+    add_library(${name}-lint OBJECT EXCLUDE_FROM_ALL ${ARGN})
+    target_compile_options(${name}-lint PRIVATE -fno-builtin -fexceptions)
+endfunction()
+
+support_object(support c11_threads.c clocks.c condition.c files.c heap.c locals.c locks.c mutex.c random.c
+               rwlock.c sort.c start.c strings.c sync.c system.c threads.c wide_atomics.c)
+support_object(support-cxx containers.c exceptions.c)
+add_custom_target(support_objects DEPENDS ${parts}/support.o ${parts}/support-cxx.o)

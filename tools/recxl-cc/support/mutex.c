@@ -1,0 +1,165 @@
+/* pthread mutexes of every type, on a queued lock. */
+#include "tools/recxl-cc/support/locks.h"
+
+enum {
+    TYPE_BITS = 3,
+    ROBUST = 1 << 4,
+};
+
+/* The state of what a robust mutex guards. */
+enum health {
+    HEALTHY,
+    ABANDONED, /* the owner ended while it held the mutex, and nobody has been told */
+    REPAIRING,
+    UNRECOVERABLE,
+};
+
+/* `kind` is where glibc's static initializers put the type. */
+struct mutex {
+    union queued_lock lock;
+    uint32_t depth; /* beyond the first */
+    uint32_t health;
+    uint32_t kind;
+    struct mutex *next_held; /* of the owner's robust ones */
+};
+
+_Static_assert(sizeof(struct mutex) <= sizeof(pthread_mutex_t) &&
+                   offsetof(struct mutex, kind) == offsetof(pthread_mutex_t, __data.__kind),
+               "it lives in a pthread_mutex_t");
+
+int get_type(NOT_KEPT const pthread_mutexattr_t *attributes,
+             NOT_KEPT int *type) __asm__("pthread_mutexattr_gettype");
+int get_robustness(NOT_KEPT const pthread_mutexattr_t *attributes,
+                   NOT_KEPT int *robustness) __asm__("pthread_mutexattr_getrobust");
+
+static __thread struct mutex *robust_held;
+
+int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
+{
+    int type = PTHREAD_MUTEX_DEFAULT;
+    int robustness = PTHREAD_MUTEX_STALLED;
+    if (attributes != NULL) {
+        pthread_mutexattr_t copy = *attributes;
+        get_type(&copy, &type);
+        get_robustness(&copy, &robustness);
+    }
+    *(struct mutex *)mutex =
+        (struct mutex){.kind = (uint32_t)type | (robustness == PTHREAD_MUTEX_ROBUST ? ROBUST : 0)};
+    return 0;
+}
+
+int pthread_mutex_destroy(pthread_mutex_t *mutex)
+{
+    uint32_t owner = LOAD(((struct mutex *)mutex)->lock.owner);
+    return owner != 0 && !recxl_sys_died(owner) ? EBUSY : 0;
+}
+
+static int take_robust(struct mutex *mutex, bool owner_died)
+{
+    if (mutex->health == UNRECOVERABLE) {
+        queued_release(&mutex->lock, recxl_sys_self());
+        return ENOTRECOVERABLE;
+    }
+    mutex->next_held = robust_held;
+    robust_held = mutex;
+    if (!owner_died && mutex->health == HEALTHY) {
+        return 0;
+    }
+    mutex->depth = 0;
+    mutex->health = REPAIRING;
+    return EOWNERDEAD;
+}
+
+static int lock(struct mutex *mutex, uint64_t deadline_ps)
+{
+    uint32_t self = recxl_sys_self();
+    union queued_lock seen = {recxl_sys_swap_lock(&mutex->lock, 0, self, sizeof mutex->lock)};
+    uint32_t kind = mutex->kind;
+    if (seen.owner == self && (kind & TYPE_BITS) == PTHREAD_MUTEX_RECURSIVE) {
+        mutex->depth++;
+        return 0;
+    }
+    if (seen.owner == self && (kind & TYPE_BITS) == PTHREAD_MUTEX_ERRORCHECK) {
+        return deadline_ps == 0 ? ETIMEDOUT : EDEADLK;
+    }
+    int outcome = seen.both == 0 ? 0 : queued_acquire(&mutex->lock, kind & ROBUST, deadline_ps);
+    return (kind & ROBUST) && outcome != ETIMEDOUT ? take_robust(mutex, outcome == EOWNERDEAD)
+                                                   : outcome;
+}
+
+int pthread_mutex_lock(pthread_mutex_t *mutex)
+{
+    return lock((struct mutex *)mutex, NO_DEADLINE);
+}
+
+int pthread_mutex_trylock(pthread_mutex_t *mutex)
+{
+    int outcome = lock((struct mutex *)mutex, 0);
+    return outcome == ETIMEDOUT ? EBUSY : outcome;
+}
+
+int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline)
+{
+    return support_is_bad_time(deadline)
+               ? EINVAL
+               : lock((struct mutex *)mutex, support_picoseconds(deadline));
+}
+
+int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
+                            const struct timespec *deadline)
+{
+    (void)clock;
+    return pthread_mutex_timedlock(mutex, deadline);
+}
+
+static void release_robust(struct mutex *mutex, enum health if_healthy)
+{
+    struct mutex **place = &robust_held;
+    while (*place != NULL && *place != mutex) {
+        place = &(*place)->next_held;
+    }
+    if (*place != NULL) {
+        *place = mutex->next_held;
+    }
+    if (mutex->health != HEALTHY || if_healthy != HEALTHY) {
+        mutex->health = if_healthy == HEALTHY ? UNRECOVERABLE : ABANDONED;
+    }
+    queued_release(&mutex->lock, recxl_sys_self());
+}
+
+/* As with glibc, any thread can unlock a plain mutex. */
+int pthread_mutex_unlock(pthread_mutex_t *opaque)
+{
+    struct mutex *mutex = (struct mutex *)opaque;
+    uint32_t kind = mutex->kind;
+    uint32_t self = recxl_sys_self();
+    if (kind == PTHREAD_MUTEX_NORMAL || kind == PTHREAD_MUTEX_ADAPTIVE_NP) {
+        queued_release(&mutex->lock, self);
+    } else if (LOAD(mutex->lock.owner) != self) {
+        return EPERM;
+    } else if (mutex->depth > 0) {
+        mutex->depth--;
+    } else if (kind & ROBUST) {
+        release_robust(mutex, HEALTHY);
+    } else {
+        queued_release(&mutex->lock, recxl_sys_self());
+    }
+    return 0;
+}
+
+int pthread_mutex_consistent(pthread_mutex_t *opaque)
+{
+    struct mutex *mutex = (struct mutex *)opaque;
+    if (mutex->health != REPAIRING || LOAD(mutex->lock.owner) != recxl_sys_self()) {
+        return EINVAL;
+    }
+    mutex->health = HEALTHY;
+    return 0;
+}
+
+void support_release_robust_mutexes(void)
+{
+    while (robust_held != NULL) {
+        release_robust(robust_held, ABANDONED);
+    }
+}

@@ -1,0 +1,73 @@
+/*
+ * The support library takes the place of the parts of the C library that have to work across CNs.
+ * It is rewritten like the program, so its globals are shared and its accesses cost what they
+ * would.
+ */
+#pragma once
+
+#include <errno.h>
+#include <pthread.h>
+#include <time.h>
+
+#include "cn_daemon/guest/services.h"
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): these take names and types */
+/* Declares the C library's own NAME, which runs on cn0, as libc_NAME. */
+#define LIBC(result, name, parameters) result libc_##name parameters __asm__("recxl_libc_" #name)
+/* Gives a function of this library a second name, whatever the headers say of that. */
+#define ALSO(name, alias) \
+    __asm__(".weak " #alias "\n.type " #alias ", @function\n" #alias ": jmp " #name)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+#define LOAD(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
+#define STORE(place, value) __atomic_store_n(&(place), value, __ATOMIC_RELEASE)
+
+enum {
+    LINE = 64
+};
+
+/* Shared, and never freed, so that a handle to a thread stays good. A pthread_t points to one. */
+struct thread_record {
+    uint32_t handle;
+    uint32_t has_ended;
+    uint32_t is_detached;
+    void *(*start)(void *);
+    void *argument;
+    void *result;
+    struct thread_record *older;
+
+    /* While it waits for a condition. */
+    _Alignas(LINE) uint32_t signal;
+    struct thread_record *next_waiter;
+
+    /* While it waits for a mutex. */
+    uint32_t is_called; /* by that thread */
+    uint32_t next_locker;
+};
+
+extern __thread struct thread_record *support_self;
+
+void support_begin_main(void);
+/* Runs the destructors of the thread's thread_local objects, and with `keys` those of its keys. */
+void support_end_locals(bool keys);
+void support_release_robust_mutexes(void);
+void support_return_free_blocks(void);
+void *support_allocate_aligned(size_t alignment, size_t size, bool zeroed);
+
+/* The library's own lock. True if its last holder died with it. */
+bool support_lock(uint32_t *word);
+void support_unlock(uint32_t *word);
+
+/* Every clock is the same one. NULL is no deadline. */
+uint64_t support_picoseconds(NOT_KEPT const struct timespec *time);
+
+static inline bool support_is_bad_time(NOT_KEPT const struct timespec *time)
+{
+    return time != NULL && (time->tv_nsec < 0 || time->tv_nsec >= 1000000000);
+}
+
+static inline int support_fail(int cause)
+{
+    errno = cause;
+    return -1;
+}

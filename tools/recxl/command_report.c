@@ -1,0 +1,45 @@
+#include <errno.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "tools/recxl/arguments.h"
+#include "tools/recxl/commands.h"
+#include "tools/recxl/own_path.h"
+
+/* Debian's, which sees Debian's matplotlib whatever comes first on PATH. */
+#define PYTHON "/usr/bin/python3"
+
+static const char HELP[] =
+    "usage: recxl report DIR\n"
+    "\n"
+    "Writes DIR/report.html for a run or a sweep: one page that needs no other file. Each chart "
+    "is\n"
+    "also kept in DIR/figures/, as SVG and as PDF.\n"
+    "\n"
+    "It needs the Debian packages python3-matplotlib and python3-jinja2, or a Python that has\n"
+    "both, named in RECXL_PYTHON.\n"
+    "\n"
+    "Example:\n"
+    "  recxl run --workload ledger --kill cn2@50us --out runs/crash && recxl report runs/crash\n";
+
+int command_report(int argc, char **argv)
+{
+    struct arguments arguments;
+    struct error error;
+    bool is_parsed =
+        arguments_parse(&arguments, argc, argv, NULL, "the folder of a run or a sweep", &error);
+    if (!is_parsed || arguments.help) {
+        return command_decline(is_parsed ? NULL : &error, HELP);
+    }
+    const char *python = getenv("RECXL_PYTHON");
+    python = python != NULL ? python : PYTHON;
+    char *script = own_path("../lib/recxl/report/main.py");
+    if (access(script, R_OK) != 0) {
+        error_set(&error, "cannot read %s: %s", script, strerror(errno));
+    } else {
+        execlp(python, python, "-B", script, arguments.operand, NULL);
+        error_set(&error, "cannot run %s: %s", python, strerror(errno));
+    }
+    free(script);
+    return command_refuse(&error);
+}

@@ -1,0 +1,126 @@
+#include "tools/recxl/litmus/launch.h"
+
+#include <errno.h>
+#include <ftw.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/engine/interrupt.h"
+#include "tools/engine/memory_run.h"
+#include "tools/engine/result.h"
+#include "tools/engine/verdict.h"
+#include "workloads/litmus/litmus.h"
+
+enum {
+    OPEN_FOLDERS = 4
+};
+
+static const int STOP_SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
+
+static volatile sig_atomic_t deferred_signal;
+
+static void capture(void *context, const uint8_t *bytes, size_t size)
+{
+    buffer_append(context, bytes, size);
+}
+
+static json_t *launch_inproc(const struct cluster_spec *cluster, struct buffer *output,
+                             struct error *error)
+{
+    const struct inproc_spec spec = {
+        .config = cluster->config,
+        .workload = &LITMUS_WORKLOAD,
+        .properties = cluster->properties,
+        .listener = {.context = output, .output = capture},
+    };
+    struct memory_run run;
+    if (!memory_run_start(&run, spec, error)) {
+        return NULL;
+    }
+    while (inproc_step(run.inproc)) {
+    }
+    json_t *result = memory_run_result(&run);
+    memory_run_free(&run);
+    return result;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
+{
+    (void)status;
+    (void)kind;
+    (void)walk;
+    return remove(path);
+}
+
+/* A signal that came before the launcher listened for it should end the run all the same. */
+static void pass_on_signal(void *context, const int64_t *pids)
+{
+    (void)context;
+    (void)pids;
+    if (deferred_signal != 0) {
+        raise(deferred_signal);
+    }
+}
+
+static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
+                                struct error *error)
+{
+    const char *parent = getenv("TMPDIR");
+    parent = parent != NULL && *parent != '\0' ? parent : P_tmpdir;
+    char *dir = mem_printf("%s/recxl-litmus-XXXXXX", parent);
+    if (mkdtemp(dir) == NULL) {
+        error_set(error, "cannot create a folder in %s: %s", parent, strerror(errno));
+        free(dir);
+        return NULL;
+    }
+    spec.dir = dir;
+    const struct cluster_listener listener = {output, .started = pass_on_signal, .output = capture};
+    json_t *result = cluster_run(&spec, &listener, error);
+    if (interrupt_signal() != 0) {
+        deferred_signal = interrupt_signal();
+    }
+    if (result != NULL && deferred_signal == 0 &&
+        verdict_exit_status(verdict_of(result)) == EXIT_CLUSTER_FAILED) {
+        char *reason = mem_printf("the daemons' logs are in %s", dir);
+        result_add_line(result, "reasons", reason);
+        free(reason);
+    } else {
+        nftw(dir, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+    }
+    free(dir);
+    return result;
+}
+
+static void defer_signal(int number)
+{
+    deferred_signal = number;
+}
+
+/* Ctrl-C has its effect only once the folder is gone. */
+static json_t *launch_daemons(struct cluster_spec spec, struct buffer *output, struct error *error)
+{
+    const struct sigaction defer = {.sa_handler = defer_signal, .sa_flags = SA_RESTART};
+    struct sigaction earlier[COUNT_OF(STOP_SIGNALS)];
+    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++) {
+        sigaction(STOP_SIGNALS[i], NULL, &earlier[i]);
+        if (earlier[i].sa_handler != SIG_IGN) {
+            sigaction(STOP_SIGNALS[i], &defer, NULL);
+        }
+    }
+    json_t *result = launch_in_folder(spec, output, error);
+    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++) {
+        sigaction(STOP_SIGNALS[i], &earlier[i], NULL);
+    }
+    if (deferred_signal != 0) {
+        raise(deferred_signal);
+    }
+    return result;
+}
+
+json_t *litmus_launch(struct cluster_spec spec, struct buffer *output, struct error *error)
+{
+    return spec.config->run.engine == ENGINE_INPROC ? launch_inproc(&spec, output, error)
+                                                    : launch_daemons(spec, output, error);
+}

@@ -1,0 +1,157 @@
+#include "tools/recxl/sweep/tables.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "libnode/model_time.h"
+#include "libtransport/folder.h"
+#include "tools/engine/result.h"
+#include "tools/engine/verdict.h"
+#include "tools/recxl/sweep/outcome.h"
+
+/* After the axes. "a.b" is the key b of the result's object a. */
+static const char *const POINT_COLUMNS[] = {"status", "exit_status", "time_ns"};
+static const char *const RESULT_COLUMNS[] = {
+    "verdict",
+    "lost_stores",
+    "model_time_ns",
+    "wall_time_s",
+    "accesses",
+    "digest",
+    "counters.commits",
+    "counters.coalesced",
+    "counters.misses",
+    "counters.replicated",
+    "counters.replicated_at_head",
+    "counters.stall_load_ns",
+    "counters.stall_store_ns",
+    "counters.stall_fence_ns",
+    "counters.stall_wait_ns",
+    "traffic_bytes.memory",
+    "traffic_bytes.replication",
+    "traffic_bytes.dumps",
+    "traffic_bytes.recovery",
+    "log.raw_bytes",
+    "log.compressed_bytes",
+    "log.peak_dram_bytes",
+    "log.peak_sram_bytes",
+};
+
+/* A path, or a message that was cut short, need not be UTF-8. */
+static json_t *any_text(const char *text)
+{
+    json_t *string = text != NULL ? json_string(text) : json_null();
+    if (string == NULL) {
+        char *copy = mem_strdup(text);
+        for (unsigned char *at = (unsigned char *)copy; *at != '\0'; at++) {
+            *at = *at > 0x7f ? '?' : *at;
+        }
+        string = json_string(copy);
+        free(copy);
+    }
+    return string;
+}
+
+static json_t *point_to_json(const struct sweep *sweep, const struct point *point)
+{
+    static const char *const STATES[] = {"pending", "refused", "failed", "done"};
+    const struct sweep_plan *plan = &sweep->plan;
+    bool done = point->state == POINT_DONE;
+    json_t *axes = json_object();
+    for (size_t i = 0; i < plan->axis_count; i++) {
+        json_object_set_new(axes, plan->axes[i].name,
+                            any_text(sweep_plan_value(plan, point->index, i)));
+    }
+    return json_pack("{so so ss so? so? so so sO?}", "case", any_text(point->sweep_case->name),
+                     "axes", axes, "status", STATES[point->state], "exit_status",
+                     done ? json_integer(verdict_run_status(point->result)) : NULL, "time_ns",
+                     done ? json_real((double)point_time_ps(point) / PS_PER_NS) : NULL, "error",
+                     any_text(point->state != POINT_PENDING ? point->error : NULL), "dir",
+                     any_text(point->dir != NULL ? point->dir + strlen(sweep->out) + 1 : NULL),
+                     "result", point->result);
+}
+
+static json_t *sweep_to_json(const struct sweep *sweep)
+{
+    json_t *axes = json_array();
+    json_t *points = json_array();
+    for (size_t i = 0; i < sweep->plan.axis_count; i++) {
+        json_array_append_new(axes, any_text(sweep->plan.axes[i].name));
+    }
+    for (size_t i = 0; i < sweep->count; i++) {
+        json_array_append_new(points, point_to_json(sweep, &sweep->points[i]));
+    }
+    return json_pack("{si ss so so so}", "format", SWEEP_FORMAT, "version", RECXL_VERSION, "file",
+                     any_text(sweep->plan.path), "axes", axes, "points", points);
+}
+
+/* A spreadsheet would run text that starts like a formula, so an apostrophe goes before that. */
+static void add_text(struct buffer *csv, const char *text)
+{
+    bool is_formula = *text != '\0' && strchr("=+-@\t\r", text[strspn(text, " ")]) != NULL;
+    buffer_printf(csv, ",\"%s", is_formula ? "'" : "");
+    for (; *text != '\0'; text++) {
+        buffer_printf(csv, *text == '"' ? "\"%c" : "%c", *text);
+    }
+    buffer_printf(csv, "\"");
+}
+
+static void add_cell(struct buffer *csv, const json_t *value)
+{
+    if (json_is_string(value)) {
+        add_text(csv, json_string_value(value));
+    } else if (json_is_number(value)) {
+        buffer_printf(csv, ",%.15g", json_number_value(value));
+    } else {
+        buffer_printf(csv, ",");
+    }
+}
+
+static const json_t *follow(const json_t *object, const char *path)
+{
+    size_t length = strcspn(path, ".");
+    const json_t *value = json_object_getn(object, path, length);
+    return path[length] == '\0' ? value : json_object_get(value, path + length + 1);
+}
+
+/* Without a point, the headings. */
+static void add_columns(struct buffer *csv, const json_t *point, const json_t *object,
+                        const char *const *names, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (point == NULL) {
+            add_text(csv, names[i]);
+        } else {
+            add_cell(csv, follow(object, names[i]));
+        }
+    }
+}
+
+static void add_row(struct buffer *csv, const struct sweep_plan *plan, const json_t *point)
+{
+    buffer_printf(csv, point == NULL ? "\"format\"" : "\n%d", SWEEP_FORMAT);
+    add_columns(csv, point, point, (const char *[]){"case"}, 1);
+    for (size_t i = 0; i < plan->axis_count; i++) {
+        const char *name = plan->axes[i].name;
+        add_text(csv, point == NULL ? name : result_text(json_object_get(point, "axes"), name));
+    }
+    add_columns(csv, point, point, POINT_COLUMNS, COUNT_OF(POINT_COLUMNS));
+    add_columns(csv, point, json_object_get(point, "result"), RESULT_COLUMNS,
+                COUNT_OF(RESULT_COLUMNS));
+    add_columns(csv, point, point, (const char *[]){"dir", "error"}, 2);
+}
+
+bool sweep_write_tables(const struct sweep *sweep, struct error *error)
+{
+    json_t *whole = sweep_to_json(sweep);
+    struct buffer csv = {0};
+    add_row(&csv, &sweep->plan, NULL);
+    for (size_t i = 0; i < sweep->count; i++) {
+        add_row(&csv, &sweep->plan, json_array_get(json_object_get(whole, "points"), i));
+    }
+    bool ok = result_save(sweep->out, "sweep.json", whole, error) &&
+              folder_publish(sweep->out, "sweep.csv", buffer_text(&csv), error);
+    buffer_free(&csv);
+    json_decref(whole);
+    return ok;
+}

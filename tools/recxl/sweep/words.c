@@ -1,0 +1,112 @@
+#include "tools/recxl/sweep/words.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "libnode/config/text_file.h"
+
+void words_take(struct words *words, char *word)
+{
+    words->items = mem_grow(words->items, &words->capacity, words->count + 2, sizeof *words->items);
+    words->items[words->count++] = word;
+    words->items[words->count] = NULL;
+}
+
+void words_add(struct words *words, const char *word)
+{
+    words_take(words, mem_strdup(word));
+}
+
+size_t words_find(const struct words *words, const char *word)
+{
+    size_t i = 0;
+    while (i < words->count && strcmp(words->items[i], word) != 0) {
+        i++;
+    }
+    return i;
+}
+
+void words_free(struct words *words)
+{
+    for (size_t i = 0; i < words->count; i++) {
+        free(words->items[i]);
+    }
+    free(words->items);
+    *words = (struct words){0};
+}
+
+static bool is_at_end(const char *text)
+{
+    return *text == '\0' || *text == '#' || *text == ';';
+}
+
+/* Reads one word, without the blanks after it. Returns the rest, or NULL. */
+static const char *read_word(const char *text, const char *separators, struct buffer *word,
+                             struct error *error)
+{
+    while (*text != '\0' && strchr(separators, *text) == NULL) {
+        const char *next = skip_blanks(text);
+        if (next != text && (is_at_end(next) || *next == ',')) {
+            return next;
+        }
+        if (*text == ';' && *separators == ',') {
+            error_set(error, "commas separate values; quote one that has a ';'");
+            return NULL;
+        }
+        if (*text != '"' && *text != '\'') {
+            buffer_append(word, text++, 1);
+            continue;
+        }
+        const char *close = strchr(text + 1, *text);
+        if (close == NULL) {
+            error_set(error, "the quote at %.40s does not close", text);
+            return NULL;
+        }
+        buffer_append(word, text + 1, (size_t)(close - text - 1));
+        text = close + 1;
+    }
+    return text;
+}
+
+static bool split(struct words *words, const char *text, const char *separators,
+                  struct error *error)
+{
+    while (text != NULL && !is_at_end(text = skip_blanks(text))) {
+        if (strchr(separators, *text) != NULL) {
+            return error_set(error, "a value is missing before a comma; \"\" is an empty one");
+        }
+        struct buffer word = {0};
+        text = read_word(text, separators, &word, error);
+        words_add(words, buffer_text(&word));
+        buffer_free(&word);
+        if (text != NULL && *text == *separators) {
+            text++;
+        }
+    }
+    return text != NULL;
+}
+
+bool words_split_at_blanks(struct words *words, const char *text, struct error *error)
+{
+    return split(words, text, " \t", error);
+}
+
+bool words_split_at_commas(struct words *words, const char *text, struct error *error)
+{
+    return split(words, text, ",", error);
+}
+
+void word_quote_for_shell(const char *word, struct buffer *text)
+{
+    static const char PLAIN[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                "0123456789+,-./:=@_";
+    if (*word != '\0' && word[strspn(word, PLAIN)] == '\0') {
+        buffer_printf(text, "%s", word);
+        return;
+    }
+    buffer_printf(text, "'");
+    for (; *word != '\0'; word++) {
+        buffer_printf(text, *word == '\'' ? "'\\'%c" : "%c", *word);
+    }
+    buffer_printf(text, "'");
+}
