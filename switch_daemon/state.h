@@ -3,13 +3,13 @@
 
 #include <inttypes.h>
 
+#include "switch_daemon/control/external.h"
 #include "switch_daemon/control/membership.h"
-#include "switch_daemon/control/outside.h"
 #include "switch_daemon/control/run.h"
 #include "switch_daemon/control/schedule.h"
 #include "switch_daemon/fabric/fabric.h"
 #include "switch_daemon/stats/events.h"
-#include "switch_daemon/stats/tally.h"
+#include "switch_daemon/stats/totals.h"
 
 struct sw {
     const struct config *config;
@@ -26,25 +26,25 @@ struct sw {
     bool stop_asked;
 
     /* For the virtual clock, so that an ordinary window need not look at every member. */
-    bool is_eventful; /* some member may be anything but plainly live or dead */
+    bool members_changing; /* some member may be anything but plainly live or dead */
     uint64_t frames_owed;
     struct node_set answered;
 
-    struct member *members;        /* by id */
-    struct member *roll[NODE_IDS]; /* the CNs, then the MNs, then NULL */
+    struct member *members;               /* by id */
+    struct member *member_list[NODE_IDS]; /* the CNs, then the MNs, then NULL */
     struct frame surplus;
     struct fabric fabric;
     struct membership membership;
     struct schedule schedule;
-    struct outside outside;
+    struct external external;
     struct run run;
-    struct tally tally;
+    struct stats stats;
     struct events events;
 };
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): `name` is declared here */
-#define FOR_EACH_MEMBER(name, sw)                                                        \
-    for (struct member *const *name##_at = (sw)->roll, *name = *name##_at; name != NULL; \
+#define FOR_EACH_MEMBER(name, sw)                                                               \
+    for (struct member *const *name##_at = (sw)->member_list, *name = *name##_at; name != NULL; \
          name = *++name##_at)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
@@ -71,7 +71,7 @@ void switch_absorb(struct sw *sw, struct member *member);
 void switch_collect(struct sw *sw, struct member *member, uint64_t before_ps);
 void switch_send(struct sw *sw, struct member *member);
 void switch_kill(struct sw *sw, struct member *member);
-void switch_summon(struct sw *sw, struct member *member);
+void switch_request_spawn(struct sw *sw, struct member *member);
 /* When a node, a detection or the schedule next has something to do, messages aside. */
 uint64_t switch_next_ps(const struct sw *sw);
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "switch_daemon/fabric/screen.h"
+#include "switch_daemon/fabric/validator.h"
 #include "switch_daemon/state.h"
 
 struct sw *switch_create(const struct config *config, struct switch_links links,
@@ -13,15 +13,15 @@ struct sw *switch_create(const struct config *config, struct switch_links links,
     sw->config = config;
     sw->links = links;
     sw->listener = listener;
-    sw->is_eventful = true;
+    sw->members_changing = true;
     sw->homes = interleave_of(config->cluster.mns, config->memory.interleave_bytes);
     sw->wall = config->clock.mode == CLOCK_MODE_WALL;
     sw->members = mem_alloc(FIRST_MN + config->cluster.mns, sizeof *sw->members);
     for (unsigned i = 0; i < config->cluster.cns + config->cluster.mns; i++) {
         unsigned id = i < config->cluster.cns ? i : FIRST_MN + i - (unsigned)config->cluster.cns;
         sw->members[id] =
-            (struct member){.id = id, .summoned = true, .next_ps = NEVER, .cut_ps = NEVER};
-        sw->roll[i] = &sw->members[id];
+            (struct member){.id = id, .expected = true, .next_ps = NEVER, .cut_ps = NEVER};
+        sw->member_list[i] = &sw->members[id];
     }
     fabric_init(&sw->fabric, config);
     membership_init(sw);
@@ -40,8 +40,8 @@ void switch_destroy(struct sw *sw)
     run_free(&sw->run);
     events_free(&sw->events);
     free(sw->membership.recoveries);
-    free(sw->outside.events);
-    free(sw->tally.past);
+    free(sw->external.events);
+    free(sw->stats.past);
     free(sw->members);
     free(sw);
 }
@@ -66,18 +66,18 @@ static bool may_join(const struct sw *sw, const struct member *member, struct er
         return error_set(error, "%s is taken, by process %" PRId64 "%s%s", name.text, member->pid,
                          member->host.text[0] != '\0' ? " on " : "", member->host.text);
     }
-    if (member->summoned) {
+    if (member->expected) {
         return !member->lost || error_set(error, "%s has just been given up for dead", name.text);
     }
     if (sw->run.phase > PHASE_RUNNING) {
         return error_set(error, "the timed part of the run is over");
     }
-    if (sw->outside.replaying) {
+    if (sw->external.replaying) {
         return error_set(error, "this run is a replay, in which %s does not rejoin now", name.text);
     }
-    if (member->lives > config_max_rejoins(sw->config)) {
+    if (member->generations > config_max_rejoins(sw->config)) {
         return error_set(error, "%s has rejoined %u times, which is the limit", name.text,
-                         member->lives - 1);
+                         member->generations - 1);
     }
     return true;
 }
@@ -86,7 +86,7 @@ static bool may_join(const struct sw *sw, const struct member *member, struct er
 static unsigned rank_for(const struct member *member, const struct host_name *host)
 {
     bool was_there = host->text[0] != '\0' && strcmp(host->text, member->host.text) == 0;
-    return 1 + 2 * was_there + member->summoned;
+    return 1 + 2 * was_there + member->expected;
 }
 
 bool switch_find_free_id(const struct sw *sw, const struct host_name *host, unsigned *id,
@@ -120,9 +120,9 @@ bool switch_join(struct sw *sw, unsigned id, int64_t pid, unsigned *generation, 
     if (!may_join(sw, member, error)) {
         return false;
     }
-    member->candidate = sw->is_eventful = true;
+    member->candidate = sw->members_changing = true;
     member->pid = pid;
-    *generation = member->lives;
+    *generation = member->generations;
     return true;
 }
 
@@ -138,7 +138,7 @@ struct frame *switch_uplink(struct sw *sw, unsigned id)
 bool switch_receive(struct sw *sw, unsigned id, struct error *error)
 {
     struct member *member = &sw->members[id];
-    if (!sw->links.are_trusted && !screen_frame(sw, member, error)) {
+    if (!sw->links.are_trusted && !validate_frame(sw, member, error)) {
         return false;
     }
     if (sw->wall) {
@@ -165,20 +165,20 @@ void switch_lose(struct sw *sw, unsigned id, const char *why)
     }
     bool was_candidate = member->candidate;
     member->candidate = false;
-    if (member->lost || (!member->summoned && (was_candidate || !member->live))) {
+    if (member->lost || (!member->expected && (was_candidate || !member->live))) {
         return;
     }
-    member->lost = sw->is_eventful = true;
+    member->lost = sw->members_changing = true;
     member->lost_frame |= member_owes(member);
     if (!member->dying) {
-        snprintf(member->fate, sizeof member->fate, "%s", why);
+        snprintf(member->cause_of_death, sizeof member->cause_of_death, "%s", why);
     }
 }
 
 void switch_stop(struct sw *sw)
 {
     /* A replay stops in the window that its record gives. */
-    sw->stop_asked |= !sw->outside.replaying;
+    sw->stop_asked |= !sw->external.replaying;
 }
 
 void switch_abort(struct sw *sw, const char *why)
@@ -205,7 +205,7 @@ bool switch_awaits(const struct sw *sw, unsigned id)
 bool switch_expects(const struct sw *sw, unsigned id)
 {
     const struct member *member = member_of(sw, id);
-    return member != NULL && member->summoned && !member->candidate && !member->lost;
+    return member != NULL && member->expected && !member->candidate && !member->lost;
 }
 
 enum phase switch_phase(const struct sw *sw)

@@ -19,8 +19,8 @@ struct switch_links {
     /* `down` is good only during the call. With COMMAND_DIE, the answer is the link's end. */
     void (*send)(void *context, unsigned id, const struct frame *down);
     /* The run waits for a new process to join as this CN. Not called for the first processes. */
-    void (*summon)(void *context, unsigned cn);
-    /* The frames come straight from this program's own nodes, and need no screening. */
+    void (*spawn)(void *context, unsigned cn);
+    /* The frames come straight from this program's own nodes, and need no validation. */
     bool are_trusted;
 };
 

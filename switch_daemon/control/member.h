@@ -1,23 +1,23 @@
-/* What the switch knows of one node id. Each process that runs under the id is one life. */
+/* What the switch knows of one node id. Each process that runs under the id is one generation. */
 #pragma once
 
 #include "libnode/frame.h"
 
 struct member {
     unsigned id;
-    unsigned lives; /* so far, counting this one */
+    unsigned generations; /* so far, counting this one */
     int64_t pid;
     struct host_name host;
 
-    bool summoned;  /* the run waits for a process to join */
+    bool expected;  /* the run waits for a process to join */
     bool candidate; /* one has joined, and is not live yet */
     bool live;
-    bool doomed; /* it is to be killed, when its frame is in */
-    bool dying;  /* COMMAND_DIE is out */
-    bool lost;   /* the link has ended, and the run has yet to take that in */
+    bool kill_pending; /* it is to be killed, when its frame is in */
+    bool dying;        /* COMMAND_DIE is out */
+    bool lost;         /* the link has ended, and the run has yet to take that in */
     bool lost_frame;
     bool replayed_death;
-    char fate[160];
+    char cause_of_death[160];
 
     uint64_t frames_sent;
     uint64_t frames_answered;
@@ -43,7 +43,7 @@ static inline bool member_owes(const struct member *member)
     return member->frames_answered < member->frames_sent;
 }
 
-static inline bool member_has_mail(const struct member *member)
+static inline bool member_has_control(const struct member *member)
 {
     return (member->down.commands | member->down.notes.size) != 0;
 }

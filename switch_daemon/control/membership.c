@@ -8,7 +8,7 @@ void membership_init(struct sw *sw)
     view->members = view->placed_members = low_bits(sw->config->cluster.cns);
 }
 
-bool membership_is_calm(const struct sw *sw)
+bool membership_is_stable(const struct sw *sw)
 {
     const struct membership *membership = &sw->membership;
     return !membership->recovering && (membership->undetected | membership->joining) == 0;
@@ -16,7 +16,7 @@ bool membership_is_calm(const struct sw *sw)
 
 bool membership_has_room(const struct sw *sw, unsigned cn)
 {
-    return sw->run.phase == PHASE_RUNNING && membership_is_calm(sw) &&
+    return sw->run.phase == PHASE_RUNNING && membership_is_stable(sw) &&
            !has_bit(sw->membership.view.members, cn);
 }
 
@@ -42,48 +42,48 @@ unsigned membership_replicas(const struct sw *sw)
 static void admit(struct sw *sw, struct member *member)
 {
     struct membership *membership = &sw->membership;
-    bool rejoins = member->lives > 0;
+    bool rejoins = member->generations > 0;
     if (rejoins) {
-        if (!member->summoned) {
-            outside_record(sw, OUTSIDE_REJOIN, member->id);
+        if (!member->expected) {
+            external_record(sw, EXTERNAL_REJOIN, member->id);
         }
-        tally_end_life(sw, member);
+        stats_end_generation(sw, member);
         fabric_reset_port(&sw->fabric, member->id);
         membership->joining |= bit(member->id);
         member->since_epoch = membership->view.epoch + 1;
         member->down.commands = COMMAND_START | (sw->run.stopped ? COMMAND_STOP : 0);
         events_add(sw, sw->now_ps, "%s is back, as a new and empty member", name_of(member).text);
     }
-    member->lives++;
+    member->generations++;
     member->live = true;
-    member->summoned = member->candidate = false;
+    member->expected = member->candidate = false;
     member->frames_sent = member->frames_answered = 0;
     member->milestones = 0;
     member->next_ps = member->cut_ps = NEVER;
     membership->live |= is_cn(member->id) ? bit(member->id) : 0;
 }
 
-/* One that was summoned and never came is let in too, so that it dies in the usual way. */
+/* One that was expected and never came is let in too, so that it dies in the usual way. */
 void membership_admit(struct sw *sw)
 {
-    bool had_room = sw->run.phase == PHASE_RUNNING && membership_is_calm(sw);
+    bool had_room = sw->run.phase == PHASE_RUNNING && membership_is_stable(sw);
     FOR_EACH_MEMBER (member, sw) {
-        if (member->summoned ? member->candidate || member->lost
+        if (member->expected ? member->candidate || member->lost
                              : member->candidate && had_room && !member->live) {
             admit(sw, member);
         }
     }
 }
 
-static void bury(struct sw *sw, struct member *member)
+static void mark_dead(struct sw *sw, struct member *member)
 {
     struct membership *membership = &sw->membership;
     uint64_t died_ps = max_u64(min_u64(member->cut_ps, sw->now_ps), member->horizon_ps);
     if (!member->dying || member->cut_ps == NEVER) {
-        outside_record_death(sw, member);
+        external_record_death(sw, member);
     }
-    events_add(sw, died_ps, "%s %s", name_of(member).text, member->fate);
-    member->live = member->doomed = member->dying = false;
+    events_add(sw, died_ps, "%s %s", name_of(member).text, member->cause_of_death);
+    member->live = member->kill_pending = member->dying = false;
     member->lost = member->lost_frame = member->replayed_death = false;
     member->frames_answered = member->frames_sent;
     member->next_ps = member->cut_ps = NEVER;
@@ -94,11 +94,11 @@ static void bury(struct sw *sw, struct member *member)
     membership->undetected |= bit(member->id);
 }
 
-void membership_bury(struct sw *sw)
+void membership_mark_dead(struct sw *sw)
 {
     FOR_EACH_BIT (cn, sw->membership.live) {
         if (sw->members[cn].lost) {
-            bury(sw, &sw->members[cn]);
+            mark_dead(sw, &sw->members[cn]);
         }
     }
 }
@@ -134,9 +134,9 @@ static struct recovery_record *open_recovery(struct sw *sw, uint64_t time_ps)
         .detected_ps = time_ps,
         .finished_ps = NEVER,
         .wall_s = wall_seconds(sw),
-        .owned_lines = tally_total(sw, COUNTER_OWNED_LINES),
-        .shared_lines = tally_total(sw, COUNTER_SHARED_LINES),
-        .restored_lines = tally_total(sw, COUNTER_RESTORED_LINES),
+        .owned_lines = stats_total(sw, COUNTER_OWNED_LINES),
+        .shared_lines = stats_total(sw, COUNTER_SHARED_LINES),
+        .restored_lines = stats_total(sw, COUNTER_RESTORED_LINES),
     };
     return &membership->recoveries[membership->recovery_count++];
 }
@@ -175,7 +175,7 @@ void membership_detect(struct sw *sw, uint64_t before_ps)
     uint64_t rejoined = membership->joining;
     uint64_t failed = 0;
     FOR_EACH_BIT (cn, rejoined) {
-        membership->view.generations[cn] = (uint8_t)(sw->members[cn].lives - 1);
+        membership->view.generations[cn] = (uint8_t)(sw->members[cn].generations - 1);
     }
     FOR_EACH_BIT (cn, membership->undetected) {
         if (detection_ps(sw, cn) < before_ps) {
@@ -231,8 +231,8 @@ void membership_take_done(struct sw *sw, const struct msg *done)
     struct recovery_record *record = &membership->recoveries[membership->recovery_count - 1];
     record->finished_ps = max_u64(done->time_ps, record->detected_ps);
     record->wall_s = wall_seconds(sw) - record->wall_s;
-    record->owned_lines = tally_total(sw, COUNTER_OWNED_LINES) - record->owned_lines;
-    record->shared_lines = tally_total(sw, COUNTER_SHARED_LINES) - record->shared_lines;
-    record->restored_lines = tally_total(sw, COUNTER_RESTORED_LINES) - record->restored_lines;
+    record->owned_lines = stats_total(sw, COUNTER_OWNED_LINES) - record->owned_lines;
+    record->shared_lines = stats_total(sw, COUNTER_SHARED_LINES) - record->shared_lines;
+    record->restored_lines = stats_total(sw, COUNTER_RESTORED_LINES) - record->restored_lines;
     tell_outcome(sw, record);
 }

@@ -1,12 +1,12 @@
 /*
  * Who is in the cluster.
  *
- *   summoned --> candidate --> live --> undetected --> Viral_Status set --> purged --> ...
+ *   expected --> candidate --> live --> undetected --> Viral_Status set --> purged --> ...
  *            join          admit    link ends   MSI                    MSIDone
  *
  * 1. Nothing is accepted from a CN whose link has ended, and nothing is answered on its behalf.
  * 2. Its MSI waits until all that was accepted from it has been delivered.
- * 3. An id returns, as a new life, only after a recovery has ended without it.
+ * 3. An id returns, as a new generation, only after a recovery has ended without it.
  * 4. The Configuration Manager is the member that has been one longest, so it changes only by
  * dying.
  */
@@ -48,8 +48,8 @@ struct membership {
 
 void membership_init(struct sw *sw);
 /* Whether no recovery is under way or to come. */
-bool membership_is_calm(const struct sw *sw);
-/* Whether a new life of this CN could be let in now. */
+bool membership_is_stable(const struct sw *sw);
+/* Whether a new generation of this CN could be let in now. */
 bool membership_has_room(const struct sw *sw, unsigned cn);
 unsigned membership_manager(const struct sw *sw);
 unsigned membership_replicas(const struct sw *sw);
@@ -57,7 +57,7 @@ unsigned membership_replicas(const struct sw *sw);
 /* Lets in the candidates that may come in. */
 void membership_admit(struct sw *sw);
 /* Takes in the links that have ended. */
-void membership_bury(struct sw *sw);
+void membership_mark_dead(struct sw *sw);
 uint64_t membership_next_ps(const struct sw *sw);
 /* Sends an MSI for what is due before `before_ps`. */
 void membership_detect(struct sw *sw, uint64_t before_ps);

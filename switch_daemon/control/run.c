@@ -26,7 +26,7 @@ static void set_outcome(struct sw *sw, enum outcome outcome)
 static void enter(struct sw *sw, enum phase phase)
 {
     if (sw->run.phase == PHASE_RUNNING) {
-        sw->tally.timed = tally_timed(sw);
+        sw->stats.timed = stats_timed(sw);
         schedule_close(sw);
     }
     sw->run.phase = phase;
@@ -134,7 +134,8 @@ void run_take_note(struct sw *sw, const struct member *member, const struct note
 static bool all_have_answered(const struct sw *sw)
 {
     FOR_EACH_MEMBER (member, sw) {
-        if (member->summoned || member->doomed || member_owes(member) || member_has_mail(member)) {
+        if (member->expected || member->kill_pending || member_owes(member) ||
+            member_has_control(member)) {
             return false;
         }
     }
@@ -172,7 +173,7 @@ static void end_timed_part_if_done(struct sw *sw)
     uint64_t end_ps = 0;
     FOR_EACH_BIT (cn, low_bits(sw->config->cluster.cns)) {
         const struct member *member = &sw->members[cn];
-        if (member->summoned || member->doomed ||
+        if (member->expected || member->kill_pending ||
             (member->live && (member->milestones & REACHED_WORKERS_DONE) == 0)) {
             return;
         }
@@ -183,7 +184,7 @@ static void end_timed_part_if_done(struct sw *sw)
             max_u64(end_ps, membership->recoveries[membership->recovery_count - 1].finished_ps);
     }
     enter(sw, PHASE_FINISHING);
-    sw->tally.timed.model_ps = end_ps;
+    sw->stats.timed.model_ps = end_ps;
 }
 
 static void send_reports(struct run *run, struct frame *down)
@@ -215,7 +216,7 @@ static void drive_finish(struct sw *sw)
         halt(sw);
         return;
     }
-    if (!membership_is_calm(sw) || sw->membership.live == 0) {
+    if (!membership_is_stable(sw) || sw->membership.live == 0) {
         return;
     }
     if (run->finisher != lowest_bit(sw->membership.live)) {
@@ -282,10 +283,10 @@ static void drive_work(struct sw *sw)
     }
     if (run->phase == PHASE_RUNNING && sw->stop_asked && !run->stopped) {
         run->stopped = true;
-        outside_record(sw, OUTSIDE_STOP, 0);
+        external_record(sw, EXTERNAL_STOP, 0);
         command(sw, COMMAND_STOP, 0);
     }
-    if (run->phase == PHASE_RUNNING && membership_is_calm(sw)) {
+    if (run->phase == PHASE_RUNNING && membership_is_stable(sw)) {
         end_timed_part_if_done(sw);
     }
     if (run->phase == PHASE_FINISHING) {

@@ -23,7 +23,7 @@ static bool restart_is_possible(const struct sw *sw, unsigned index)
 {
     const struct member *member = &sw->members[sw->config->run.restart.items[index].cn];
     return !sw->schedule.restarted[index] && membership_has_room(sw, member->id) &&
-           !member->summoned && member->lives <= config_max_rejoins(sw->config);
+           !member->expected && member->generations <= config_max_rejoins(sw->config);
 }
 
 uint64_t schedule_next_ps(const struct sw *sw)
@@ -48,7 +48,7 @@ static uint64_t killable(const struct sw *sw)
 {
     uint64_t cns = 0;
     FOR_EACH_BIT (cn, sw->membership.live) {
-        cns |= sw->members[cn].doomed ? 0 : bit(cn);
+        cns |= sw->members[cn].kill_pending ? 0 : bit(cn);
     }
     return cns;
 }
@@ -67,7 +67,7 @@ static uint64_t pick_victim(struct sw *sw, const struct fault *kill)
     return is_cn(cn) ? cns & bit(cn) : 0;
 }
 
-static void doom(struct sw *sw, unsigned index, uint64_t time_ps)
+static void start_kill(struct sw *sw, unsigned index, uint64_t time_ps)
 {
     const struct fault *kill = &sw->config->run.kill.items[index];
     uint64_t victim = pick_victim(sw, kill);
@@ -79,9 +79,10 @@ static void doom(struct sw *sw, unsigned index, uint64_t time_ps)
                   buffer_text(&name));
     } else {
         struct member *member = &sw->members[lowest_bit(victim)];
-        member->doomed = sw->is_eventful = true;
+        member->kill_pending = sw->members_changing = true;
         member->cut_ps = time_ps;
-        snprintf(member->fate, sizeof member->fate, "was killed (%s)", buffer_text(&name));
+        snprintf(member->cause_of_death, sizeof member->cause_of_death, "was killed (%s)",
+                 buffer_text(&name));
         if (sw->listener.scheduled_kill != NULL) {
             sw->listener.scheduled_kill(sw->listener.context, kill);
         }
@@ -97,13 +98,13 @@ void schedule_fire(struct sw *sw, uint64_t before_ps)
     }
     for (unsigned i = 0; i < config->run.kill.count; i++) {
         if (kill_is_timed(sw, i) && config->run.kill.items[i].time_ps < before_ps) {
-            doom(sw, i, max_u64(config->run.kill.items[i].time_ps, sw->now_ps));
+            start_kill(sw, i, max_u64(config->run.kill.items[i].time_ps, sw->now_ps));
         }
     }
     for (unsigned i = 0; i < config->run.restart.count; i++) {
         if (restart_is_possible(sw, i) && config->run.restart.items[i].time_ps < before_ps) {
             sw->schedule.restarted[i] = true;
-            switch_summon(sw, &sw->members[config->run.restart.items[i].cn]);
+            switch_request_spawn(sw, &sw->members[config->run.restart.items[i].cn]);
         }
     }
 }
@@ -129,7 +130,7 @@ void schedule_count(struct sw *sw, unsigned cn, const struct msg *msg, bool send
         if (kill->count > 0 && kill->type == msg->type && !sw->schedule.killed[i] &&
             concerns(sw, kill, cn, msg, sending) && ++sw->schedule.seen[i] == kill->count) {
             /* A sender's frame stands. A receiver takes nothing of the frame with the message. */
-            doom(sw, i, sending ? msg->time_ps : sw->now_ps);
+            start_kill(sw, i, sending ? msg->time_ps : sw->now_ps);
         }
     }
 }

@@ -18,7 +18,7 @@ _Static_assert(MSG_TYPES <= 64, "a set of types is one word");
 
 void schedule_init(struct schedule *schedule, const struct config *config);
 uint64_t schedule_next_ps(const struct sw *sw);
-/* Dooms and summons the CNs whose time comes before `before_ps`. */
+/* Starts the kills and restarts that are due before `before_ps`. */
 void schedule_fire(struct sw *sw, uint64_t before_ps);
 /* `cn` has sent a message of a watched type, or is about to get one. */
 void schedule_count(struct sw *sw, unsigned cn, const struct msg *msg, bool sending);

@@ -30,23 +30,23 @@ void fabric_free(struct fabric *fabric)
         event_queue_free(&fabric->ports[id].leaving);
         event_queue_free(&fabric->ports[id].arriving);
     }
-    free(fabric->flights);
+    free(fabric->slots);
     free(fabric->crossing.events);
     free(fabric->crossing.sorted);
     free(fabric->crossing.buckets);
 }
 
-void fabric_add_flights(struct fabric *fabric)
+void fabric_add_slots(struct fabric *fabric)
 {
-    size_t old_capacity = fabric->flight_capacity;
+    size_t old_capacity = fabric->slot_capacity;
     struct crossing *crossing = &fabric->crossing;
-    fabric->flights = mem_grow(fabric->flights, &fabric->flight_capacity, old_capacity + 1,
-                               sizeof *fabric->flights);
-    crossing->events = mem_grow(crossing->events, &crossing->capacity, fabric->flight_capacity,
+    fabric->slots =
+        mem_grow(fabric->slots, &fabric->slot_capacity, old_capacity + 1, sizeof *fabric->slots);
+    crossing->events = mem_grow(crossing->events, &crossing->capacity, fabric->slot_capacity,
                                 sizeof *crossing->events);
-    for (size_t index = fabric->flight_capacity; index-- > old_capacity;) {
-        fabric->flights[index].dst_life = fabric->free_flight;
-        fabric->free_flight = (uint32_t)index + 1;
+    for (size_t index = fabric->slot_capacity; index-- > old_capacity;) {
+        fabric->slots[index].dst_generation = fabric->free_slot;
+        fabric->free_slot = (uint32_t)index + 1;
     }
 }
 
@@ -67,7 +67,7 @@ static inline void leave_port(struct fabric *fabric, struct fabric_port *port, u
     uint64_t free_ps = port->up_free_ps;
     while (event_queue_next_ps(&port->leaving) < before_ps) {
         struct event event = event_queue_pop(&port->leaving);
-        free_ps = max_u64(event.time_ps, free_ps) + fabric->flights[event_item(event)].wire_ps;
+        free_ps = max_u64(event.time_ps, free_ps) + fabric->slots[event_item(event)].wire_ps;
         event.time_ps =
             free_ps + fabric->latency_ps + (draws ? draw_delay_ps(fabric, &port->rng) : 0);
         crossing[count++] = event;
@@ -114,13 +114,13 @@ static void reach_receivers(struct fabric *fabric)
     const struct event *events =
         count > FEW_CROSSING ? sort_roughly(&fabric->crossing) : fabric->crossing.events;
     for (size_t i = 0; i < count; i++) {
-        const struct flight *flight = &fabric->flights[event_item(events[i])];
-        struct fabric_port *receiver = &fabric->ports[flight->msg.dst];
-        if (UNLIKELY(flight->dst_life != receiver->life)) {
-            fabric_end_flight(fabric, event_item(events[i]));
+        const struct fabric_slot *slot = &fabric->slots[event_item(events[i])];
+        struct fabric_port *receiver = &fabric->ports[slot->msg.dst];
+        if (UNLIKELY(slot->dst_generation != receiver->generation)) {
+            fabric_free_slot(fabric, event_item(events[i]));
             continue;
         }
-        node_set_add(&fabric->receivers, flight->msg.dst);
+        node_set_add(&fabric->receivers, slot->msg.dst);
         event_queue_push(&receiver->arriving, events[i]);
     }
     fabric->crossing.count = 0;
@@ -159,8 +159,8 @@ uint64_t fabric_first_arrival_ps(const struct fabric *fabric)
 void fabric_reset_port(struct fabric *fabric, unsigned id)
 {
     struct fabric_port *port = &fabric->ports[id];
-    port->life += SAFEGUARD(NEW_LIFE);
+    port->generation += SAFEGUARD(NEW_LIFE);
     while (!event_queue_is_empty(&port->arriving)) {
-        fabric_end_flight(fabric, event_item(event_queue_pop(&port->arriving)));
+        fabric_free_slot(fabric, event_item(event_queue_pop(&port->arriving)));
     }
 }

@@ -8,10 +8,10 @@
 #include "libnode/event_queue.h"
 #include "libnode/rng.h"
 
-struct flight {
+struct fabric_slot {
     struct msg msg;
     uint32_t wire_ps;
-    uint32_t dst_life; /* while free, the next free flight + 1 */
+    uint32_t dst_generation; /* while free, the next free slot + 1 */
 };
 
 struct fabric_port {
@@ -20,8 +20,8 @@ struct fabric_port {
     uint64_t up_free_ps;
     uint64_t down_free_ps;
     uint32_t sequence;
-    uint32_t life;    /* messages for another life are dropped */
-    size_t in_flight; /* from this port */
+    uint32_t generation; /* messages for another generation are dropped */
+    size_t in_flight;    /* from this port */
     struct rng rng;
 };
 
@@ -43,9 +43,9 @@ struct fabric {
     uint64_t late_delay_ps;
     uint32_t wire_ps[LINE_WORDS + 3]; /* by size, in words */
     struct fabric_port ports[NODE_IDS];
-    struct flight *flights;
-    size_t flight_capacity;
-    uint32_t free_flight;
+    struct fabric_slot *slots;
+    size_t slot_capacity;
+    uint32_t free_slot;
     size_t in_flight;
 
     uint64_t next_departure_ps; /* no port has an earlier one */
@@ -59,8 +59,8 @@ struct fabric {
 void fabric_init(struct fabric *fabric, const struct config *config);
 void fabric_free(struct fabric *fabric);
 
-/* Makes sure that there is a free flight. */
-void fabric_add_flights(struct fabric *fabric);
+/* Makes sure that there is a free slot. */
+void fabric_add_slots(struct fabric *fabric);
 /* Moves what leaves the port before `before_ps` to its receivers. No earlier message may follow. */
 void fabric_depart(struct fabric *fabric, unsigned id, uint64_t before_ps);
 /* The same for every CN and MN. */
@@ -84,17 +84,17 @@ static inline uint64_t fabric_next_arrival_ps(const struct fabric *fabric, unsig
 /* Takes a message that leaves at msg->time_ps, and returns its modelled size. */
 static inline unsigned fabric_send(struct fabric *fabric, const struct msg *msg)
 {
-    if (UNLIKELY(fabric->free_flight == 0)) {
-        fabric_add_flights(fabric);
+    if (UNLIKELY(fabric->free_slot == 0)) {
+        fabric_add_slots(fabric);
     }
     struct fabric_port *port = &fabric->ports[msg->src];
     unsigned bytes = msg_model_bytes(msg);
-    uint32_t index = fabric->free_flight - 1;
-    struct flight *flight = &fabric->flights[index];
-    fabric->free_flight = flight->dst_life;
-    flight->msg = *msg;
-    flight->wire_ps = fabric->wire_ps[bytes / WORD_BYTES];
-    flight->dst_life = fabric->ports[msg->dst].life;
+    uint32_t index = fabric->free_slot - 1;
+    struct fabric_slot *slot = &fabric->slots[index];
+    fabric->free_slot = slot->dst_generation;
+    slot->msg = *msg;
+    slot->wire_ps = fabric->wire_ps[bytes / WORD_BYTES];
+    slot->dst_generation = fabric->ports[msg->dst].generation;
     port->in_flight++;
     fabric->in_flight++;
     event_queue_push(&port->leaving, event_make(msg->time_ps, msg->src, port->sequence++, index));
@@ -109,13 +109,13 @@ static inline void fabric_note_sender(struct fabric *fabric, unsigned id)
         min_u64(fabric->next_departure_ps, fabric_next_departure_ps(fabric, id));
 }
 
-static inline void fabric_end_flight(struct fabric *fabric, uint32_t index)
+static inline void fabric_free_slot(struct fabric *fabric, uint32_t index)
 {
-    struct flight *flight = &fabric->flights[index];
-    fabric->ports[flight->msg.src].in_flight--;
+    struct fabric_slot *slot = &fabric->slots[index];
+    fabric->ports[slot->msg.src].in_flight--;
     fabric->in_flight--;
-    flight->dst_life = fabric->free_flight;
-    fabric->free_flight = index + 1;
+    slot->dst_generation = fabric->free_slot;
+    fabric->free_slot = index + 1;
 }
 
 /* Takes the port's next message, at the time that fabric_next_arrival_ps gives. */
@@ -125,10 +125,10 @@ static inline void fabric_arrive(struct fabric *fabric, unsigned id, struct msg 
     struct fabric_port *port = &fabric->ports[id];
     uint64_t arrival_ps = fabric_next_arrival_ps(fabric, id);
     uint32_t index = event_item(event_queue_pop(&port->arriving));
-    const struct flight *flight = &fabric->flights[index];
-    *msg = flight->msg;
-    *sent_ps = flight->msg.time_ps;
+    const struct fabric_slot *slot = &fabric->slots[index];
+    *msg = slot->msg;
+    *sent_ps = slot->msg.time_ps;
     msg->time_ps = arrival_ps;
-    port->down_free_ps = arrival_ps + flight->wire_ps;
-    fabric_end_flight(fabric, index);
+    port->down_free_ps = arrival_ps + slot->wire_ps;
+    fabric_free_slot(fabric, index);
 }

@@ -7,12 +7,12 @@
 
 static bool waits_for_links(const struct sw *sw)
 {
-    if (!sw->is_eventful) {
+    if (!sw->members_changing) {
         return sw->frames_owed > 0;
     }
     FOR_EACH_MEMBER (member, sw) {
         if (!member->lost &&
-            (member_owes(member) || member->dying || (member->summoned && !member->candidate))) {
+            (member_owes(member) || member->dying || (member->expected && !member->candidate))) {
             return true;
         }
     }
@@ -25,13 +25,13 @@ static void absorb_answers(struct sw *sw)
         sw->members[id].has_answer = false;
         switch_absorb(sw, &sw->members[id]);
     }
-    if (sw->is_eventful) {
+    if (sw->members_changing) {
         membership_admit(sw);
     }
-    outside_repeat(sw, OUTSIDE_DEATH);
-    outside_repeat(sw, OUTSIDE_STOP);
-    FOR_EACH_BIT (cn, sw->is_eventful ? sw->membership.live : 0) {
-        if (sw->members[cn].doomed || sw->members[cn].replayed_death) {
+    external_repeat(sw, EXTERNAL_DEATH);
+    external_repeat(sw, EXTERNAL_STOP);
+    FOR_EACH_BIT (cn, sw->members_changing ? sw->membership.live : 0) {
+        if (sw->members[cn].kill_pending || sw->members[cn].replayed_death) {
             switch_kill(sw, &sw->members[cn]);
         }
     }
@@ -40,12 +40,12 @@ static void absorb_answers(struct sw *sw)
 /* Between two windows nobody owes a frame, the dead included. */
 static void settle_members(struct sw *sw)
 {
-    membership_bury(sw);
+    membership_mark_dead(sw);
     sw->frames_owed = 0;
-    sw->is_eventful = false;
+    sw->members_changing = false;
     FOR_EACH_MEMBER (member, sw) {
-        sw->is_eventful |= member->summoned || member->candidate || member->doomed ||
-                           member->dying || member->lost || member->replayed_death;
+        sw->members_changing |= member->expected || member->candidate || member->kill_pending ||
+                                member->dying || member->lost || member->replayed_death;
     }
 }
 
@@ -73,8 +73,8 @@ static void wake(struct sw *sw, struct member *member, uint64_t horizon_ps)
     struct frame *down = &member->down;
     down->start_ps = sw->start_ps;
     down->horizon_ps = min_u64(horizon_ps, member->cut_ps);
-    if (member->cut_ps <= sw->start_ps ||
-        (down->msg_count == 0 && !member_has_mail(member) && member->next_ps >= down->horizon_ps)) {
+    if (member->cut_ps <= sw->start_ps || (down->msg_count == 0 && !member_has_control(member) &&
+                                           member->next_ps >= down->horizon_ps)) {
         return;
     }
     if (member->lost_frame) {
@@ -88,14 +88,14 @@ static void open_window(struct sw *sw)
 {
     bool timeless = sw->run.phase == PHASE_SETUP;
     sw->window++;
-    sw->tally.running.windows += !timeless;
+    sw->stats.running.windows += !timeless;
     sw->start_ps = sw->now_ps = timeless ? 0 : next_start_ps(sw);
     uint64_t horizon_ps = timeless ? 0 : sw->start_ps + sw->fabric.latency_ps;
 
     schedule_fire(sw, horizon_ps);
     membership_detect(sw, horizon_ps);
-    outside_repeat(sw, OUTSIDE_REJOIN);
-    outside_repeat(sw, OUTSIDE_DEATH_IN_FRAME);
+    external_repeat(sw, EXTERNAL_REJOIN);
+    external_repeat(sw, EXTERNAL_DEATH_IN_FRAME);
     struct node_set receivers = sw->fabric.receivers;
     for (unsigned id; node_set_take(&receivers, &id);) {
         switch_collect(sw, &sw->members[id], horizon_ps);
@@ -103,7 +103,7 @@ static void open_window(struct sw *sw)
     sw->now_ps = horizon_ps;
     FOR_EACH_MEMBER (member, sw) {
         bool may_have_work = (member->down.msg_count != 0) | (member->next_ps < horizon_ps) |
-                             member_has_mail(member);
+                             member_has_control(member);
         if (may_have_work && member->live) {
             wake(sw, member, horizon_ps);
         }
@@ -123,7 +123,7 @@ uint64_t lockstep_advance(struct sw *sw)
         }
     }
     sw->answers_absorbed = false;
-    if (sw->is_eventful) {
+    if (sw->members_changing) {
         settle_members(sw);
     }
     run_progress(sw);

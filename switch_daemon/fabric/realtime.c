@@ -17,7 +17,7 @@ static void deliver(struct sw *sw)
         fabric_depart(&sw->fabric, member->id, sw->now_ps + 1);
     }
     FOR_EACH_MEMBER (member, sw) {
-        if (!member->doomed) {
+        if (!member->kill_pending) {
             switch_collect(sw, member, sw->now_ps + 1);
         }
     }
@@ -27,10 +27,10 @@ static void send_frames(struct sw *sw)
 {
     FOR_EACH_MEMBER (member, sw) {
         struct frame *down = &member->down;
-        if (member->doomed) {
+        if (member->kill_pending) {
             switch_kill(sw, member);
         } else if (member->live && !member->lost &&
-                   (down->msg_count > 0 || member_has_mail(member))) {
+                   (down->msg_count > 0 || member_has_control(member))) {
             down->start_ps = down->commands != 0 ? latest_horizon_ps(sw) : 0;
             down->horizon_ps = sw->now_ps;
             switch_send(sw, member);
@@ -46,7 +46,7 @@ static uint64_t next_due_ps(const struct sw *sw)
         if (departure_ps != NEVER) {
             next_ps = min_u64(next_ps, departure_ps + sw->fabric.latency_ps);
         }
-        if (!member->doomed) {
+        if (!member->kill_pending) {
             next_ps = min_u64(next_ps, fabric_next_arrival_ps(&sw->fabric, member->id));
         }
         if (member->lost) {
@@ -61,7 +61,7 @@ uint64_t realtime_advance(struct sw *sw, uint64_t now_ps)
     bool started = sw->run.phase >= PHASE_RUNNING;
     sw->now_ps = max_u64(sw->now_ps, now_ps);
     membership_admit(sw);
-    membership_bury(sw);
+    membership_mark_dead(sw);
     if (started) {
         schedule_fire(sw, sw->now_ps + 1);
         membership_detect(sw, sw->now_ps + 1);

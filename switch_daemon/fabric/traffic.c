@@ -3,7 +3,7 @@
 
 static inline void route(struct sw *sw, const struct msg *msg)
 {
-    struct totals *totals = &sw->tally.running;
+    struct totals *totals = &sw->stats.running;
     totals->messages[msg->type]++;
     totals->messages[MSG_MEM_DATA] += (msg->flags & MSG_DATA) != 0;
     if (UNLIKELY(msg->type >= MSG_MSI)) {
@@ -39,7 +39,8 @@ void switch_absorb(struct sw *sw, struct member *member)
     /* Nothing may arrive before its sender's horizon, or an effect could predate its cause. */
     uint64_t earliest_ps = up->horizon_ps - min_u64(up->horizon_ps, sw->fabric.latency_ps);
     uint64_t watched = is_cn(member->id) ? sw->schedule.watched_types : 0;
-    for (size_t i = 0; i < up->msg_count && (SAFEGUARD(WHOLE_FRAMES) || !member->doomed); i++) {
+    for (size_t i = 0; i < up->msg_count && (SAFEGUARD(WHOLE_FRAMES) || !member->kill_pending);
+         i++) {
         struct msg *msg = &up->msgs[i];
         if (UNLIKELY(msg->time_ps < earliest_ps)) {
             msg->time_ps = earliest_ps;
@@ -90,17 +91,17 @@ void switch_send(struct sw *sw, struct member *member)
 void switch_kill(struct sw *sw, struct member *member)
 {
     if (!member->dying && !member->lost) {
-        member->dying = sw->is_eventful = true;
+        member->dying = sw->members_changing = true;
         sw->links.send(sw->links.context, member->id, &(struct frame){.commands = COMMAND_DIE});
     }
 }
 
-void switch_summon(struct sw *sw, struct member *member)
+void switch_request_spawn(struct sw *sw, struct member *member)
 {
-    member->summoned = sw->is_eventful = true;
+    member->expected = sw->members_changing = true;
     if (!member->candidate) {
         events_add(sw, sw->now_ps, "%s is to be restarted", name_of(member).text);
-        sw->links.summon(sw->links.context, member->id);
+        sw->links.spawn(sw->links.context, member->id);
     }
 }
 
@@ -108,7 +109,7 @@ uint64_t switch_next_ps(const struct sw *sw)
 {
     uint64_t next_ps = min_u64(membership_next_ps(sw), schedule_next_ps(sw));
     FOR_EACH_MEMBER (member, sw) {
-        next_ps = min_u64(next_ps, member_has_mail(member) ? 0 : member->next_ps);
+        next_ps = min_u64(next_ps, member_has_control(member) ? 0 : member->next_ps);
     }
     return next_ps;
 }

@@ -16,7 +16,7 @@ enum {
 
 /* What the loop has flagged since the last look, and the events that do so. */
 struct alarms {
-    bool knock;
+    bool connection;
     bool tick;
     bool duration;
     bool signal;
@@ -48,7 +48,7 @@ static void accept_links(struct server *server, int listener)
 static void answer_alarms(struct server *server, struct alarms *alarms, int listener)
 {
     peers_sweep(server);
-    if (loop_take_flag(&alarms->knock)) {
+    if (loop_take_flag(&alarms->connection)) {
         accept_links(server, listener);
     }
     if (loop_take_flag(&alarms->tick)) {
@@ -111,7 +111,7 @@ void serve_run(struct server *server, int listener)
     static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
     struct loop *loop = &server->loop;
     struct alarms alarms = {0};
-    keep(&alarms, loop_flag_on_input(loop, listener, &alarms.knock));
+    keep(&alarms, loop_flag_on_input(loop, listener, &alarms.connection));
     keep(&alarms, loop_flag_every(loop, watchdog_period_ns(server->config), &alarms.tick));
     keep(&alarms, loop_flag_every(loop, STATUS_PERIOD_NS, &server->status_due));
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {

@@ -37,7 +37,7 @@ static void send_frame(void *context, unsigned id, const struct frame *down)
 }
 
 /* Whoever starts processes is an observer, and sees in the status that one is expected. */
-static void summon(void *context, unsigned cn)
+static void request_spawn(void *context, unsigned cn)
 {
     (void)cn;
     struct server *server = context;
@@ -159,8 +159,8 @@ static bool start_switch(struct server *server, struct error *error)
         server->sw = spec->local->start(spec, listener, error);
         return server->sw != NULL;
     }
-    server->sw = switch_create(spec->config,
-                               (struct switch_links){server, send_frame, summon, false}, listener);
+    server->sw = switch_create(
+        spec->config, (struct switch_links){server, send_frame, request_spawn, false}, listener);
     return spec->replay == NULL || switch_replay(server->sw, spec->replay, error);
 }
 

@@ -179,7 +179,7 @@ static void add_recovery(struct trace_file *trace, const json_t *recovery)
     }
 }
 
-static void add_story(struct trace_file *trace, const json_t *result)
+static void add_events_and_recoveries(struct trace_file *trace, const json_t *result)
 {
     size_t i;
     const json_t *item;
@@ -213,7 +213,7 @@ void trace_file_close(struct trace_file *trace, json_t *result)
     if (trace->config == NULL) {
         return;
     }
-    add_story(trace, result);
+    add_events_and_recoveries(trace, result);
     buffer_printf(&trace->pending,
                   "{\"ph\":\"M\",\"name\":\"recxl_end\",\"pid\":0,\"args\":{\"start_ps\":%" PRIu64
                   ",\"dropped\":%" PRIu64 "}}\n]\n",

@@ -23,15 +23,15 @@ static char *format_text(const char *format, va_list args)
 void events_add(struct sw *sw, uint64_t time_ps, const char *format, ...)
 {
     struct events *events = &sw->events;
-    size_t place = events->count++ % KEPT_EVENTS;
+    size_t slot = events->count++ % KEPT_EVENTS;
     va_list args;
     va_start(args, format);
-    free(events->ring[place].text);
-    events->ring[place].text = format_text(format, args);
-    events->ring[place].time_ps = time_ps;
+    free(events->ring[slot].text);
+    events->ring[slot].text = format_text(format, args);
+    events->ring[slot].time_ps = time_ps;
     va_end(args);
     if (sw->listener.event != NULL) {
-        sw->listener.event(sw->listener.context, events->ring[place].text);
+        sw->listener.event(sw->listener.context, events->ring[slot].text);
     }
 }
 

@@ -27,7 +27,7 @@ static void open_interval(struct log_fill *fill, uint64_t bytes)
 
 void history_note_fill(struct sw *sw, uint64_t log_bytes)
 {
-    struct log_fill *fill = &sw->tally.log_fill;
+    struct log_fill *fill = &sw->stats.log_fill;
     if (sw->run.phase != PHASE_RUNNING) {
         return;
     }

@@ -70,7 +70,7 @@ static const char *state_name(const struct member *member)
     if (member->lost) {
         return "dead";
     }
-    if (member->summoned) {
+    if (member->expected) {
         return "expected";
     }
     return member->live ? "live" : "dead";
@@ -78,13 +78,13 @@ static const char *state_name(const struct member *member)
 
 static json_t *node_to_json(const struct sw *sw, const struct member *member)
 {
-    bool between_lives = member->summoned || member->candidate;
+    bool between_generations = member->expected || member->candidate;
     json_t *object = json_object();
     set(object, "name", json_string(name_of(member).text));
     set(object, "state", json_string(state_name(member)));
     set(object, "viral_status",
         json_boolean(is_cn(member->id) && has_bit(sw->membership.viral_status, member->id)));
-    set(object, "generation", json_count(member->lives - !between_lives));
+    set(object, "generation", json_count(member->generations - !between_generations));
     set(object, "pid", json_integer(member->pid));
     set(object, "host", json_string(member->host.text));
     set(object, "accesses", json_count(member->counters[COUNTER_ACCESSES]));
@@ -94,12 +94,13 @@ static json_t *node_to_json(const struct sw *sw, const struct member *member)
     return object;
 }
 
-static void add_journal(json_t *journals, struct past_life life)
+static void add_journal(json_t *journals, struct past_generation generation)
 {
-    json_array_append_new(journals, json_pack("{ss ss so}", "file",
-                                              journal_name(life.id, life.generation).text, "node",
-                                              node_name(life.id).text, "records",
-                                              json_count(life.journal_records)));
+    json_array_append_new(journals,
+                          json_pack("{ss ss so}", "file",
+                                    journal_name(generation.id, generation.generation).text, "node",
+                                    node_name(generation.id).text, "records",
+                                    json_count(generation.journal_records)));
 }
 
 static json_t *journals_to_json(const struct sw *sw)
@@ -108,13 +109,14 @@ static json_t *journals_to_json(const struct sw *sw)
     if (!sw->config->check.enabled) {
         return journals;
     }
-    for (size_t i = 0; i < sw->tally.past_count; i++) {
-        add_journal(journals, sw->tally.past[i]);
+    for (size_t i = 0; i < sw->stats.past_count; i++) {
+        add_journal(journals, sw->stats.past[i]);
     }
     FOR_EACH_MEMBER (member, sw) {
-        if (member->lives > 0) {
-            add_journal(journals, (struct past_life){member->id, member->lives - 1,
-                                                     member->counters[COUNTER_JOURNAL_RECORDS]});
+        if (member->generations > 0) {
+            add_journal(journals,
+                        (struct past_generation){member->id, member->generations - 1,
+                                                 member->counters[COUNTER_JOURNAL_RECORDS]});
         }
     }
     return journals;
@@ -185,7 +187,7 @@ static json_t *digest_to_json(const struct sw *sw, const struct totals *totals)
 
 static void add_totals(json_t *status, const struct sw *sw)
 {
-    struct totals totals = tally_timed(sw);
+    struct totals totals = stats_timed(sw);
     json_t *messages = json_object();
     uint64_t message_bytes = 0;
     for (enum msg_type type = 0; type < MSG_TYPES; type++) {
@@ -200,7 +202,7 @@ static void add_totals(json_t *status, const struct sw *sw)
     set(status, "messages", messages);
     set(status, "message_bytes", json_count(message_bytes));
     set(status, "traffic_bytes", history_traffic_to_json(totals.message_bytes));
-    set(status, "log_fill", history_fill_to_json(&sw->tally.log_fill));
+    set(status, "log_fill", history_fill_to_json(&sw->stats.log_fill));
     set(status, "counters", counters_to_json(&totals, "counters"));
     set(status, "log", counters_to_json(&totals, "log"));
     set(status, "round_trip", round_trip_to_json(sw, &totals));
@@ -261,7 +263,7 @@ json_t *switch_status(const struct sw *sw)
     set(status, "events", events_to_json(&sw->events));
     set(status, "event_count", json_count(sw->events.count));
     set(status, "journals", journals_to_json(sw));
-    set(status, "outside", outside_to_json(&sw->outside));
+    set(status, "outside", external_to_json(&sw->external));
     set(status, "config", config_to_json(sw->config));
     return status;
 }

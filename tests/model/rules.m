@@ -156,10 +156,10 @@ ruleset cn: Cn do
   begin
     spent.crashes := spent.crashes + 1;
     failures := failures + 1;
-    bury(cn);
+    mark_dead(cn);
   end;
 
-  rule "rejoin" spent.rejoins < REJOINS & membership_is_calm() & !has_bit(live, cn) ==>
+  rule "rejoin" spent.rejoins < REJOINS & membership_is_stable() & !has_bit(live, cn) ==>
   begin
     spent.rejoins := spent.rejoins + 1;
     admit_again(cn);
@@ -227,5 +227,5 @@ end;
 
 invariant "deadlock: something waits, and nothing is under way"
   can_go_on() |
-  (fabric[0] = 0 & membership_is_calm() & forall c: Cn do cn_is_done(c) end &
+  (fabric[0] = 0 & membership_is_stable() & forall c: Cn do cn_is_done(c) end &
    forall l: Line do infos[l].queued = 0 end);

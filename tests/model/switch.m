@@ -1,6 +1,6 @@
 -- Who is in the cluster: switch_daemon/control/membership.c.
 
-function membership_is_calm(): boolean;
+function membership_is_stable(): boolean;
 begin
   return !membership.recovering & membership.undetected = 0 & membership.joining = 0;
 end;
@@ -19,7 +19,7 @@ begin
 end;
 
 -- The CN takes all that it has with it, and what was on its way to it is dropped.
-procedure bury(c: Cn);
+procedure mark_dead(c: Cn);
 var s: 0..SLOTS;
 begin
   clear copies[c];

@@ -1,7 +1,7 @@
 foreach(name test_stream test_rings test_wire)
     recxl_test(${name} transport)
 endforeach()
-recxl_test(test_screen tampering)
+recxl_test(test_validator tampering)
 
 add_library(fake_peer STATIC fake_peer.c)
 target_link_libraries(fake_peer PUBLIC process_harness)

@@ -109,7 +109,7 @@ TEST(jitter_is_uniform_up_to_its_setting)
         total_ps += msg.time_ps - sent_ps;
     }
     assert_in_range(total_ps / MESSAGES / PS_PER_NS, 306, 326);
-    assert_in_range(fabric.flight_capacity, 1, 64); /* flights are used again */
+    assert_in_range(fabric.slot_capacity, 1, 64); /* slots are used again */
     fabric_free(&fabric);
 }
 

@@ -116,7 +116,7 @@ static void start_nodes(struct cluster *cluster)
     }
 }
 
-/* Starts a CN that the run has summoned, or notes the pid of one that was restarted by hand. */
+/* Starts a CN that the run expects, or notes the pid of one that was restarted by hand. */
 static void follow_cn(struct cluster *cluster, unsigned cn, const json_t *node)
 {
     uint64_t generation = result_count(node, "generation");

@@ -83,7 +83,7 @@ struct inproc *inproc_create(const struct inproc_spec *spec, struct error *error
     struct inproc *inproc = mem_alloc(1, sizeof *inproc);
     inproc->spec = *spec;
     inproc->sw = switch_create(
-        spec->config, (struct switch_links){inproc, step_node, restart_cn, !spec->screens_frames},
+        spec->config, (struct switch_links){inproc, step_node, restart_cn, !spec->validates_frames},
         spec->listener);
     bool ok = spec->replay == NULL || switch_replay(inproc->sw, spec->replay, error);
     for (unsigned id = 0; ok && id < SWITCH_ID; id++) {

@@ -12,7 +12,7 @@ struct inproc_spec {
     const struct properties *properties;
     const json_t *replay; /* an earlier run's result.json, or NULL */
     struct switch_listener listener;
-    bool screens_frames; /* as the daemons always do; it would find only a bug */
+    bool validates_frames; /* as the daemons always do; it would find only a bug */
 
     /*
      * Gives one life of a node a started journal, which stays the caller's. Called only if

@@ -29,7 +29,7 @@ bool memory_run_start(struct memory_run *run, struct inproc_spec spec, struct er
     *run = (struct memory_run){0};
     spec.open_journal = open_journal;
     spec.journal_context = run;
-    spec.screens_frames = true;
+    spec.validates_frames = true;
     run->inproc = inproc_create(&spec, error);
     if (run->inproc == NULL) {
         memory_run_free(run);

@@ -6,4 +6,4 @@
 struct sw;
 
 /* Looks at the member's `up`. */
-bool screen_frame(const struct sw *sw, const struct member *member, struct error *error);
+bool validate_frame(const struct sw *sw, const struct member *member, struct error *error);

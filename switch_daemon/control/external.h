@@ -11,31 +11,31 @@
 
 struct sw;
 
-enum outside_kind {
-    OUTSIDE_DEATH,
-    OUTSIDE_DEATH_IN_FRAME, /* its answer in this window was not accepted */
-    OUTSIDE_REJOIN,
-    OUTSIDE_STOP,
-    OUTSIDE_KINDS
+enum external_kind {
+    EXTERNAL_DEATH,
+    EXTERNAL_DEATH_IN_FRAME, /* its answer in this window was not accepted */
+    EXTERNAL_REJOIN,
+    EXTERNAL_STOP,
+    EXTERNAL_KINDS
 };
 
-struct outside_event {
+struct external_event {
     uint64_t window;
-    enum outside_kind kind;
+    enum external_kind kind;
     unsigned cn;
 };
 
-struct outside {
-    struct outside_event *events;
+struct external {
+    struct external_event *events;
     size_t count;
     size_t capacity;
     bool replaying; /* then `events` is the script, and nothing is added */
     size_t next;    /* the first event of the script that is not past */
 };
 
-void outside_record(struct sw *sw, enum outside_kind kind, unsigned cn);
-void outside_record_death(struct sw *sw, const struct member *member);
-json_t *outside_to_json(const struct outside *outside);
+void external_record(struct sw *sw, enum external_kind kind, unsigned cn);
+void external_record_death(struct sw *sw, const struct member *member);
+json_t *external_to_json(const struct external *external);
 
 /* Repeats this window's events of one kind. */
-void outside_repeat(struct sw *sw, enum outside_kind kind);
+void external_repeat(struct sw *sw, enum external_kind kind);

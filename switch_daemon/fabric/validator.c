@@ -1,4 +1,4 @@
-#include "switch_daemon/fabric/screen.h"
+#include "switch_daemon/fabric/validator.h"
 
 #include "libreplog/traversal.h"
 #include "libworker/worker.h"
@@ -117,7 +117,7 @@ static bool times_fit(const struct sw *sw, const struct member *member)
            (up->next_ps == NEVER || up->next_ps <= sw->now_ps + MAX_AHEAD_PS);
 }
 
-bool screen_frame(const struct sw *sw, const struct member *member, struct error *error)
+bool validate_frame(const struct sw *sw, const struct member *member, struct error *error)
 {
     const struct frame *up = &member->up;
     if ((SAFEGUARD(FENCE) && (!member->live || member->lost)) || !times_fit(sw, member)) {

@@ -1,4 +1,4 @@
-/* The run's totals, over all nodes and all their lives. */
+/* The run's totals, over all nodes and all their generations. */
 #pragma once
 
 #include "switch_daemon/control/member.h"
@@ -15,24 +15,24 @@ struct totals {
     double wall_s;
 };
 
-struct past_life {
+struct past_generation {
     unsigned id;
     unsigned generation;
     uint64_t journal_records;
 };
 
-struct tally {
-    struct totals running; /* its counters are those of the lives that are past */
+struct stats {
+    struct totals running; /* its counters are those of the generations that are past */
     struct totals timed;   /* once the timed part is over */
     struct log_fill log_fill;
-    struct past_life *past;
+    struct past_generation *past;
     size_t past_count;
     size_t past_capacity;
 };
 
-/* The member is about to start a new life. */
-void tally_end_life(struct sw *sw, struct member *member);
+/* The member is about to start a new generation. */
+void stats_end_generation(struct sw *sw, struct member *member);
 /* The sum, or for a peak the highest. */
-uint64_t tally_total(const struct sw *sw, enum counter counter);
+uint64_t stats_total(const struct sw *sw, enum counter counter);
 /* Of the timed part, as far as it has come. */
-struct totals tally_timed(const struct sw *sw);
+struct totals stats_timed(const struct sw *sw);
