@@ -1,7 +1,6 @@
 """The tree of `cmake --install`, after it has been moved. The argument is the build's folder."""
 
 import importlib.util
-import os
 import re
 import shutil
 import sys
@@ -9,7 +8,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from glue import SOURCE, ScratchTest, run
+from glue import SOURCE, ScratchTest, flags, install, run
 
 BUILD = Path(sys.argv.pop())
 HOME = Path(tempfile.mkdtemp(prefix="recxl-test-"))
@@ -20,16 +19,7 @@ DAEMONS = ["cn_daemon", "mn_daemon", "switch_daemon"]
 
 def setUpModule():
     unittest.addModuleCleanup(shutil.rmtree, HOME)
-    # By component, so that the manifest of a real installation stays.
-    for component in ("cluster", "Unspecified"):
-        run("cmake", "--install", BUILD, "--component", component, "--prefix", HOME / "first")
-    (HOME / "first").rename(TREE)
-    os.environ["PATH"] = f"{TREE}/bin:{os.environ['PATH']}"
-    os.environ["PKG_CONFIG_PATH"] = f"{TREE}/lib/pkgconfig"
-
-
-def flags(library):
-    return run("pkg-config", "--cflags", "--libs", library).split()
+    install(BUILD, TREE)
 
 
 class Programs(ScratchTest):

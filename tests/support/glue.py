@@ -1,4 +1,4 @@
-"""What the Python tests share: commands in a scratch folder, and waiting for a condition."""
+"""What the Python tests share: commands in a scratch folder, installing, and waiting."""
 
 import json
 import os
@@ -24,6 +24,20 @@ def run(*command, status=0, env=None, **options):
     if status is not None and done.returncode != status:
         raise AssertionError(f"{command} exited with {done.returncode}:\n{done.stdout[-8000:]}")
     return done.stdout
+
+
+def install(build, tree):
+    """Installs beside `tree`, moves the files there, and lets PATH and pkg-config find them."""
+    # By component, so that the manifest of a real installation stays.
+    for component in ("cluster", "Unspecified"):
+        run("cmake", "--install", build, "--component", component, "--prefix", f"{tree}-first")
+    Path(f"{tree}-first").rename(tree)
+    os.environ["PATH"] = f"{tree}/bin:{os.environ['PATH']}"
+    os.environ["PKG_CONFIG_PATH"] = f"{tree}/lib/pkgconfig"
+
+
+def flags(library):
+    return run("pkg-config", "--cflags", "--libs", library).split()
 
 
 def wait_for(condition, what):

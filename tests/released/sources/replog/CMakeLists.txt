@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(Rebuild C)
+find_package(ReCXL REQUIRED)
+add_executable(rebuild rebuild.c)
+target_link_libraries(rebuild PRIVATE ReCXL::replog)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(Counter C)
+find_package(ReCXL REQUIRED)
+add_executable(counter counter.c)
+target_link_libraries(counter PRIVATE ReCXL::worker)
