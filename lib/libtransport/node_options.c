@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "libnode/config/arguments.h"
 #include "libnode/config/units.h"
 #include "libnode/model_time.h"
 #include "libtransport/program_file.h"
@@ -11,17 +12,6 @@
 #define DEFAULT_WAIT "30s"
 #define SEVERAL_HELP \
     "                        or several for one process, as in mn0-mn3 or 0,2,4-7\n"
-
-enum option {
-    OPTION_SWITCH,
-    OPTION_ID,
-    OPTION_OUT,
-    OPTION_WAIT,
-    OPTION_TOKEN_FILE,
-    OPTIONS
-};
-
-static const char *const NAMES[OPTIONS] = {"--switch", "--id", "--out", "--wait", "--token-file"};
 
 void node_options_print_help(const struct node_program *program)
 {
@@ -43,45 +33,6 @@ void node_options_print_help(const struct node_program *program)
            "  %s --switch \"$(cat runs/mine/address)\" --id %s\n",
            program->name, program->summary, example.text,
            is_mn(program->first_id) ? SEVERAL_HELP : "", program->name, example.text);
-}
-
-static bool has_argument(int argc, char **argv, const char *wanted)
-{
-    for (int i = 1; i < argc; i++) {
-        if (strcmp(argv[i], wanted) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static enum option find_option(const char *name, size_t length)
-{
-    enum option option = 0;
-    while (option < OPTIONS &&
-           (strlen(NAMES[option]) != length || strncmp(NAMES[option], name, length) != 0)) {
-        option++;
-    }
-    return option;
-}
-
-static bool collect(const char *values[OPTIONS], int argc, char **argv, struct error *error)
-{
-    for (int i = 1; i < argc; i++) {
-        size_t length = strcspn(argv[i], "=");
-        enum option option = find_option(argv[i], length);
-        if (option == OPTIONS) {
-            return error_set(error, "unknown option '%.60s'; --help lists the options", argv[i]);
-        }
-        if (argv[i][length] == '=') {
-            values[option] = argv[i] + length + 1;
-        } else if (i + 1 < argc && strncmp(argv[i + 1], "--", 2) != 0) {
-            values[option] = argv[++i];
-        } else {
-            return error_set(error, "%s needs a value", NAMES[option]);
-        }
-    }
-    return true;
 }
 
 static bool parse_index(const struct node_program *program, const char *text, unsigned *found,
@@ -131,35 +82,53 @@ static bool parse_ids(const struct node_program *program, const char *text, uint
                   error_set(error, "--id: each CN is a process of its own, so name only one"));
 }
 
+static bool read_flags(const struct flag *flags, int argc, char **argv, struct error *error)
+{
+    struct arguments arguments;
+    bool ok = arguments_parse(&arguments, (struct syntax){.flags = flags}, argc, argv, error) &&
+              (arguments.operand_count == 0 ||
+               error_set(error, "unknown option '%.60s'; --help lists the options",
+                         arguments.operands[0]));
+    arguments_free(&arguments);
+    return ok;
+}
+
 bool node_options_parse(struct node_options *options, const struct node_program *program, int argc,
                         char **argv, struct error *error)
 {
     *options = (struct node_options){
-        .help = has_argument(argc, argv, "--help") || has_argument(argc, argv, "-h"),
-        .version = has_argument(argc, argv, "--version"),
+        .help =
+            arguments_find(argc, argv, "--help") < argc || arguments_find(argc, argv, "-h") < argc,
+        .version = arguments_find(argc, argv, "--version") < argc,
     };
     if (options->help || options->version) {
         return true;
     }
-    const char *values[OPTIONS] = {[OPTION_WAIT] = DEFAULT_WAIT};
-    if (!collect(values, argc, argv, error)) {
+    const char *address = NULL;
+    const char *id = NULL;
+    const char *wait = DEFAULT_WAIT;
+    const char *token_file = NULL;
+    const struct flag flags[] = {
+        {"--switch", .value = &address},        {"--id", .value = &id},
+        {"--out", .value = &options->out},      {"--wait", .value = &wait},
+        {"--token-file", .value = &token_file}, {0},
+    };
+    if (!read_flags(flags, argc, argv, error)) {
         return false;
     }
-    if (values[OPTION_SWITCH] == NULL || values[OPTION_ID] == NULL) {
+    if (address == NULL || id == NULL) {
         return error_set(error, "%s is required; --help has an example",
-                         NAMES[values[OPTION_SWITCH] == NULL ? OPTION_SWITCH : OPTION_ID]);
+                         address == NULL ? "--switch" : "--id");
     }
     uint64_t wait_ps = 0;
-    if (!parse_time(values[OPTION_WAIT], &wait_ps, error)) {
+    if (!parse_time(wait, &wait_ps, error)) {
         return error_prefix(error, "--wait: ");
     }
     options->wait_ns = wait_ps / PS_PER_NS;
-    options->out = values[OPTION_OUT];
-    options->any_id = strcasecmp(values[OPTION_ID], "any") == 0;
+    options->any_id = strcasecmp(id, "any") == 0;
     options->program_hash = program->is_plain ? 0 : program_file_own_hash();
-    return (address_parse(&options->address, values[OPTION_SWITCH], error) ||
+    return (address_parse(&options->address, address, error) ||
             error_prefix(error, "--switch: ")) &&
-           parse_ids(program, options->any_id ? "0" : values[OPTION_ID], &options->indexes,
-                     error) &&
-           token_load(&options->token, values[OPTION_TOKEN_FILE], error);
+           parse_ids(program, options->any_id ? "0" : id, &options->indexes, error) &&
+           token_load(&options->token, token_file, error);
 }

@@ -80,8 +80,9 @@ static bool check_request(struct request *request, struct error *error)
 {
     struct options *options = &request->options;
     const struct config *config = &options->config;
-    if (options->operand_count > 0 &&
-        !program_file_choose(options->operands, &options->config, &options->properties, error)) {
+    if (options->arguments.operand_count > 0 &&
+        !program_file_choose(options->arguments.operands, &options->config, &options->properties,
+                             error)) {
         return false;
     }
     if (config->run.workload[0] == '\0' || request->out == NULL) {
@@ -183,16 +184,16 @@ int switch_daemon_main(int argc, char **argv, const struct local_nodes *local)
 {
     daemon_process_prepare();
     struct request request = {.spec.local = local};
-    const struct extra_option extras[] = {
-        {"listen", &request.listen, NULL},   {"token-file", &request.token_file, NULL},
-        {"out", &request.out, NULL},         {"replay", &request.replay_file, NULL},
-        {"version", NULL, &request.version}, {0},
+    const struct flag flags[] = {
+        {"--listen", .value = &request.listen},   {"--token-file", .value = &request.token_file},
+        {"--out", .value = &request.out},         {"--replay", .value = &request.replay_file},
+        {"--version", .given = &request.version}, {0},
     };
     struct error error = {""};
     int status = EXIT_OK;
-    if (!options_parse(&request.options, argc, argv, extras, &error)) {
+    if (!options_parse(&request.options, argc, argv, flags, &error)) {
         status = EXIT_BAD_INPUT;
-    } else if (request.options.help) {
+    } else if (request.options.arguments.help) {
         print_help();
     } else if (request.version) {
         printf("switch_daemon %s (wire version %d)\n", RECXL_VERSION, WIRE_VERSION);

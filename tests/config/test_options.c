@@ -3,7 +3,8 @@
 
 static const char *out;
 static bool trace;
-static const struct extra_option EXTRAS[] = {{"out", &out, NULL}, {"trace", NULL, &trace}, {0}};
+static const struct flag OWN_FLAGS[] = {
+    {"--out", .value = &out}, {"--trace", .given = &trace}, {0}};
 
 static struct options options;
 static struct error error;
@@ -22,7 +23,7 @@ PRINTF_LIKE(1) static bool parse(const char *format, ...)
         argv[argc++] = word;
     }
     options_free(&options);
-    return options_parse(&options, argc, argv, EXTRAS, &error);
+    return options_parse(&options, argc, argv, OWN_FLAGS, &error);
 }
 
 TEST(no_arguments_give_the_defaults)
@@ -31,8 +32,8 @@ TEST(no_arguments_give_the_defaults)
     options_free(&options);
     assert_accepted(options_parse(&options, 1, (char *[]){"recxl", NULL}, NULL, &error));
     assert_memory_equal(&options.config, &defaults, sizeof defaults);
-    assert_false(options.described || options.help);
-    assert_int_equal(options.operand_count, 0);
+    assert_false(options.described || options.arguments.help);
+    assert_int_equal(options.arguments.operand_count, 0);
 }
 
 TEST(each_option_sets_its_key)
@@ -105,24 +106,24 @@ TEST(only_the_default_number_of_replicas_shrinks)
     assert_refused(parse("--cns 2 --config %s/examples/paper.ini", SOURCE_DIR), "--replicas 2");
 }
 
-TEST(extras_and_operands_go_to_the_caller)
+TEST(own_flags_and_operands_go_to_the_caller)
 {
     assert_accepted(parse("one --out=here --trace - -- --cns -h"));
     assert_string_equal(out, "here");
     assert_true(trace);
-    assert_false(options.described || options.help);
-    assert_int_equal(options.operand_count, 4);
-    assert_string_equal(options.operands[0], "one");
-    assert_string_equal(options.operands[2], "--cns");
-    assert_null(options.operands[4]);
+    assert_false(options.described || options.arguments.help);
+    assert_int_equal(options.arguments.operand_count, 4);
+    assert_string_equal(options.arguments.operands[0], "one");
+    assert_string_equal(options.arguments.operands[2], "--cns");
+    assert_null(options.arguments.operands[4]);
 }
 
 TEST(help_wins_over_mistakes)
 {
     assert_accepted(parse("--nonsense --cns 0 --help"));
-    assert_true(options.help);
+    assert_true(options.arguments.help);
     assert_accepted(parse("-h"));
-    assert_true(options.help);
+    assert_true(options.arguments.help);
 }
 
 TEST(mistakes_name_the_option)
@@ -155,7 +156,7 @@ int main(void)
         cmocka_unit_test(properties_override_their_files_in_any_order),
         cmocka_unit_test(kills_add_to_each_other_and_replace_a_files),
         cmocka_unit_test(only_the_default_number_of_replicas_shrinks),
-        cmocka_unit_test(extras_and_operands_go_to_the_caller),
+        cmocka_unit_test(own_flags_and_operands_go_to_the_caller),
         cmocka_unit_test(help_wins_over_mistakes),
         cmocka_unit_test(mistakes_name_the_option),
     };

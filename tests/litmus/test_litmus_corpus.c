@@ -23,7 +23,7 @@ static void run_file(const char *path, const char *protocol, struct campaign *ca
         fail_msg("%s", error.text);
     }
     assert_int_equal(campaign->faulty_clusters, 0);
-    litmus_request_free(&request);
+    options_free(&request.options);
 }
 
 /* Each state must be a whole line of the log, so this checks the spelling too. */

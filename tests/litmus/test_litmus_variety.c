@@ -67,7 +67,7 @@ static void assert_steering_is_exact(const struct litmus_test *test, const char 
     json_decref(result);
     buffer_free(&output);
     properties_free(&properties);
-    litmus_request_free(&request);
+    options_free(&request.options);
 }
 
 TEST(each_steered_run_ends_as_on_a_flat_tso_memory)

@@ -46,7 +46,7 @@ static void read_options(const char *format, va_list args)
         argv[argc++] = word;
     }
     struct error error;
-    bool ok = options_parse(&rig.options, argc, argv, (struct extra_option[]){{0}}, &error);
+    bool ok = options_parse(&rig.options, argc, argv, NULL, &error);
     free(words);
     if (!ok) {
         fail_msg("%s", error.text);

@@ -3,7 +3,6 @@
 #include "tools/engine/result.h"
 #include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
-#include "tools/recxl/arguments.h"
 #include "tools/recxl/commands.h"
 #include "tools/recxl/summary.h"
 
@@ -40,18 +39,12 @@ static int check(const char *dir, json_t *result, bool saves)
 int command_check(int argc, char **argv)
 {
     bool saves = false;
-    const struct flag flags[] = {{"save", .given = &saves}, {0}};
-    struct arguments arguments;
+    const struct flag flags[] = {{"--save", .given = &saves}, {0}};
+    const char *dir =
+        command_parse((struct usage){HELP, "a run's folder", {.flags = flags}}, argc, argv);
     struct error error;
-    if (!arguments_parse(&arguments, argc, argv, flags, "a run's folder", &error)) {
-        return command_refuse(&error);
-    }
-    if (arguments.help) {
-        fputs(HELP, stdout);
-        return command_finish_output(EXIT_OK);
-    }
-    json_t *result = result_load(arguments.operand, &error);
-    int status = result == NULL ? command_refuse(&error) : check(arguments.operand, result, saves);
+    json_t *result = result_load(dir, &error);
+    int status = result == NULL ? command_refuse(&error) : check(dir, result, saves);
     json_decref(result);
     return command_finish_output(status);
 }

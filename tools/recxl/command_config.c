@@ -22,9 +22,10 @@ static void print_help(void)
 
 static int print_config(const struct options *options)
 {
-    if (options->operand_count > 0) {
+    if (options->arguments.operand_count > 0) {
         struct error error;
-        error_set(&error, "unexpected '%.200s'; a file goes after --config", options->operands[0]);
+        error_set(&error, "unexpected '%.200s'; a file goes after --config",
+                  options->arguments.operands[0]);
         return command_refuse(&error);
     }
     if (options->properties.count > 0) {
@@ -45,7 +46,7 @@ int command_config(int argc, char **argv)
     int status = EXIT_OK;
     if (!options_parse(&options, argc, argv, NULL, &error)) {
         status = command_refuse(&error);
-    } else if (options.help) {
+    } else if (options.arguments.help) {
         print_help();
     } else {
         status = print_config(&options);

@@ -7,7 +7,6 @@
 #include "tools/engine/result.h"
 #include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
-#include "tools/recxl/arguments.h"
 #include "tools/recxl/commands.h"
 
 static const char HELP[] =
@@ -81,14 +80,12 @@ static int show(const char *dir)
 int command_demo(int argc, char **argv)
 {
     const char *out = NULL;
-    const struct flag flags[] = {{"out", .value = &out}, {0}};
-    struct arguments arguments;
-    struct error error;
-    bool is_parsed = arguments_parse(&arguments, argc, argv, flags, NULL, &error) &&
-                     (out == NULL || *out != '\0' || error_set(&error, "--out needs a folder"));
-    if (!is_parsed || arguments.help) {
-        return command_decline(is_parsed ? NULL : &error, HELP);
+    const struct flag flags[] = {{"--out", .value = &out}, {0}};
+    command_parse((struct usage){HELP, .syntax.flags = flags}, argc, argv);
+    if (out != NULL && *out == '\0') {
+        return command_refuse(&(struct error){"--out needs a folder"});
     }
+    struct error error;
     char *dir = out != NULL ? mem_strdup(out) : run_dir_make_new("demo", &error);
     int status = dir != NULL ? show(dir) : command_refuse(&error);
     free(dir);

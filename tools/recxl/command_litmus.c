@@ -165,12 +165,12 @@ static void run_file(struct session *session, const char *path)
 static int run_files(struct session *session)
 {
     const struct options *options = &session->request.options;
-    for (int i = 0; i < options->operand_count && !ferror(stdout); i++) {
-        run_file(session, options->operands[i]);
+    for (int i = 0; i < options->arguments.operand_count && !ferror(stdout); i++) {
+        run_file(session, options->arguments.operands[i]);
     }
     if (session->compared_tests > 0) {
         fprintf(stderr, "Compared %zu of %d tests: %zu forbidden states, %zu of %zu listed seen\n",
-                session->compared_tests, options->operand_count, session->unlisted_states,
+                session->compared_tests, options->arguments.operand_count, session->unlisted_states,
                 session->seen_states, session->listed_states);
     }
     return command_finish_output((int)session->status);
@@ -185,13 +185,13 @@ int command_litmus(int argc, char **argv)
     if (!litmus_request_parse(request, argc, argv, &error) ||
         (request->log != NULL && !herd_log_load(&session.log, request->log, &error))) {
         status = command_refuse(&error);
-    } else if (request->options.help) {
+    } else if (request->options.arguments.help) {
         print_help();
         status = command_finish_output(EXIT_OK);
     } else {
         status = run_files(&session);
     }
     herd_log_free(&session.log);
-    litmus_request_free(request);
+    options_free(&request->options);
     return status;
 }

@@ -2,7 +2,6 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "tools/recxl/arguments.h"
 #include "tools/recxl/commands.h"
 #include "tools/recxl/own_path.h"
 
@@ -24,20 +23,16 @@ static const char HELP[] =
 
 int command_report(int argc, char **argv)
 {
-    struct arguments arguments;
+    const char *dir = command_parse(
+        (struct usage){HELP, .operand = "the folder of a run or a sweep"}, argc, argv);
     struct error error;
-    bool is_parsed =
-        arguments_parse(&arguments, argc, argv, NULL, "the folder of a run or a sweep", &error);
-    if (!is_parsed || arguments.help) {
-        return command_decline(is_parsed ? NULL : &error, HELP);
-    }
     const char *python = getenv("RECXL_PYTHON");
     python = python != NULL ? python : PYTHON;
     char *script = own_path("../lib/recxl/report/main.py");
     if (access(script, R_OK) != 0) {
         error_set(&error, "cannot read %s: %s", script, strerror(errno));
     } else {
-        execlp(python, python, "-B", script, arguments.operand, NULL);
+        execlp(python, python, "-B", script, dir, NULL);
         error_set(&error, "cannot run %s: %s", python, strerror(errno));
     }
     free(script);

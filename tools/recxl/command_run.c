@@ -1,6 +1,5 @@
 #include <signal.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "libtransport/program_file.h"
 #include "tools/engine/cluster.h"
@@ -56,50 +55,49 @@ static void print_help(void)
           stdout);
 }
 
-/* The first argument that starts with `prefix`, or is it if `whole`; otherwise argc. */
-static int find_argument(int argc, char **argv, const char *prefix, bool whole)
+static bool choose_program(struct options *options, struct error *error)
 {
-    int i = 1;
-    while (i < argc && strncmp(argv[i], prefix, strlen(prefix) + whole) != 0) {
-        i++;
-    }
-    return i;
-}
-
-static bool choose_program(struct options *options, bool after_dashes, struct error *error)
-{
-    if (after_dashes) {
+    if (options->arguments.dashes_come_first) {
         options->described = true;
-        return program_file_choose(options->operands, &options->config, &options->properties,
-                                   error);
+        return program_file_choose(options->arguments.operands, &options->config,
+                                   &options->properties, error);
     }
     return error_set(error,
                      "unexpected '%.200s'; a workload's name goes after --workload, a file after "
                      "--config or -P, and a program after --",
-                     options->operands[0]);
+                     options->arguments.operands[0]);
+}
+
+/* Beside --replay, these two are not part of a description, but changes to the earlier one. */
+static void claim_changes(struct request *request)
+{
+    const struct arguments *arguments = &request->options.arguments;
+    for (size_t i = 0; request->replay_dir != NULL && i < arguments->use_count; i++) {
+        struct flag_use *use = &arguments->uses[i];
+        bool is_engine = flag_use_is(use, "--engine");
+        use->is_claimed = is_engine || flag_use_is(use, "--transport");
+        if (use->is_claimed) {
+            *(is_engine ? &request->changes.engine : &request->changes.transport) = use->value;
+        }
+    }
 }
 
 static bool parse_request(struct request *request, int argc, char **argv, struct error *error)
 {
-    /* Beside --replay, these two are not part of a description, but changes to the earlier one. */
-    int dashes = find_argument(argc, argv, "--", true);
-    bool replays = find_argument(argc, argv, "--replay", false) < dashes;
-    const struct extra_option extras[] = {
-        {"out", &request->out, NULL},
-        {"trace", NULL, &request->trace},
-        {"dry-run", NULL, &request->dry_run},
-        {"replay", &request->replay_dir, NULL},
-        {replays ? "engine" : NULL, &request->changes.engine, NULL},
-        {"transport", &request->changes.transport, NULL},
+    const struct flag flags[] = {
+        {"--out", .value = &request->out},
+        {"--trace", .given = &request->trace},
+        {"--dry-run", .given = &request->dry_run},
+        {"--replay", .value = &request->replay_dir},
         {0},
     };
     struct options *options = &request->options;
-    if (!options_parse(options, argc, argv, extras, error)) {
+    if (!options_read(options, argc, argv, flags, error)) {
         return false;
     }
-    if (options->operand_count > 0 &&
-        !choose_program(options, dashes < argc && options->operands[0] == argv[dashes + 1],
-                        error)) {
+    claim_changes(request);
+    if (!options_apply(options, error) ||
+        (options->arguments.operand_count > 0 && !choose_program(options, error))) {
         return false;
     }
     if (request->replay_dir != NULL) {
@@ -152,7 +150,7 @@ int command_run(int argc, char **argv)
     int status = EXIT_OK;
     if (!parse_request(&request, argc, argv, &error)) {
         status = command_refuse(&error);
-    } else if (request.options.help) {
+    } else if (request.options.arguments.help) {
         print_help();
         status = command_finish_output(EXIT_OK);
     } else {

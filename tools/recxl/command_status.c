@@ -10,7 +10,6 @@
 #include "tools/engine/result.h"
 #include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
-#include "tools/recxl/arguments.h"
 #include "tools/recxl/commands.h"
 #include "tools/recxl/node_table.h"
 #include "tools/recxl/summary.h"
@@ -206,26 +205,18 @@ int command_status(int argc, char **argv)
     const char *health = NULL;
     const char *token_file = NULL;
     const struct flag flags[] = {
-        {"watch", .given = &view.watch},
-        {"json", .given = &view.json},
-        {"health", .value = &health},
-        {"token-file", .value = &token_file},
+        {"--watch", .given = &view.watch},
+        {"--json", .given = &view.json},
+        {"--health", .value = &health},
+        {"--token-file", .value = &token_file},
         {0},
     };
-    struct arguments arguments;
+    const struct usage usage = {HELP, "a run's folder or a switch's address", {.flags = flags}};
+    const char *target = command_parse(usage, argc, argv);
     struct error error;
-    if (!arguments_parse(&arguments, argc, argv, flags, "a run's folder or a switch's address",
-                         &error)) {
-        return command_refuse(&error);
-    }
-    if (arguments.help) {
-        fputs(HELP, stdout);
-        return command_finish_output(EXIT_OK);
-    }
     if (!token_load(&view.token, token_file, &error)) {
         return command_refuse(&error);
     }
-    const char *target = arguments.operand;
     bool is_address = strchr(target, ':') != NULL && access(target, F_OK) != 0;
     if (health != NULL) {
         return command_finish_output(show_health(&view, target, is_address, health));

@@ -7,17 +7,11 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "libnode/config/units.h"
 #include "libtransport/folder.h"
-#include "tools/recxl/arguments.h"
 #include "tools/recxl/commands.h"
 #include "tools/recxl/sweep/outcome.h"
 #include "tools/recxl/sweep/runner.h"
 #include "tools/recxl/sweep/tables.h"
-
-enum {
-    MAX_JOBS = 1024
-};
 
 static const char HELP[] =
     "usage: recxl sweep FILE --out DIR [--jobs N] [--list]\n"
@@ -42,13 +36,6 @@ static const char HELP[] =
     "  program = ./app -p{threads}\n"
     "\n"
     "Exit status: 0 every point passed, 1 some did not, 2 bad usage or input, 3 interrupted.\n";
-
-static bool choose_jobs(const char *text, uint64_t *jobs, struct error *error)
-{
-    *jobs = command_count_cores();
-    return text == NULL || (parse_count(text, jobs, error) && *jobs >= 1 && *jobs <= MAX_JOBS) ||
-           error_set(error, "--jobs: expected 1 to %d, not '%.60s'", MAX_JOBS, text);
-}
 
 static int list(const struct sweep *sweep)
 {
@@ -121,25 +108,19 @@ int command_sweep(int argc, char **argv)
     bool lists = false;
     const char *out = "";
     const char *jobs_text = NULL;
-    const struct flag flags[] = {{.name = "list", .given = &lists},
-                                 {.name = "out", .value = &out},
-                                 {.name = "jobs", .value = &jobs_text},
+    const struct flag flags[] = {{"--list", .given = &lists},
+                                 {"--out", .value = &out},
+                                 {"--jobs", .value = &jobs_text},
                                  {0}};
-    struct arguments arguments;
+    const char *path =
+        command_parse((struct usage){HELP, "a sweep file", {.flags = flags}}, argc, argv);
     struct error error;
-    bool is_parsed = arguments_parse(&arguments, argc, argv, flags, "a sweep file", &error);
-    if (!is_parsed || arguments.help) {
-        return command_decline(is_parsed ? NULL : &error, HELP);
-    }
-    uint64_t jobs = 1;
+    unsigned jobs = 1;
     struct sweep sweep = {0};
     bool ok = (*out != '\0' || error_set(&error, "sweep needs --out DIR")) &&
-              choose_jobs(jobs_text, &jobs, &error) &&
-              sweep_plan_load(&sweep.plan, arguments.operand, &error) &&
-              sweep_expand(&sweep, out, &error);
-    int status = !ok     ? command_refuse(&error)
-                 : lists ? list(&sweep)
-                         : run(&sweep, out, (unsigned)jobs);
+              command_choose_jobs(jobs_text, &jobs, &error) &&
+              sweep_plan_load(&sweep.plan, path, &error) && sweep_expand(&sweep, out, &error);
+    int status = !ok ? command_refuse(&error) : lists ? list(&sweep) : run(&sweep, out, jobs);
     sweep_free(&sweep);
     return status;
 }

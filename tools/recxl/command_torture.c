@@ -1,4 +1,3 @@
-#include <getopt.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -31,16 +30,11 @@ static const char HELP[] =
     "  recxl torture --seeds 1..5000\n"
     "  recxl torture --seeds 1..4 --sweep\n";
 
-struct request {
-    struct pool_spec pool;
-    bool has_seeds;
-    bool counts;
-    bool list;
-    bool help;
-};
-
 static bool parse_seeds(const char *text, struct pool_spec *pool, struct error *error)
 {
+    if (text == NULL) {
+        return error_set(error, "torture needs --seeds FIRST..LAST, such as --seeds 1..5000");
+    }
     const char *dots = strstr(text, "..");
     char *first = mem_printf("%.*s", (int)(dots != NULL ? dots - text : (long)strlen(text)), text);
     bool ok = parse_count(first, &pool->first, error) &&
@@ -55,52 +49,6 @@ static bool parse_seeds(const char *text, struct pool_spec *pool, struct error *
     return pool->last - pool->first < MAX_SEEDS ||
            error_set(error, "--seeds %.60s: at most %s seeds can be run at once", text,
                      human_count(MAX_SEEDS).text);
-}
-
-static bool parse_jobs(const char *text, struct pool_spec *pool, struct error *error)
-{
-    uint64_t jobs = 0;
-    if (!parse_count(text, &jobs, error) || jobs < 1 || jobs > MAX_JOBS) {
-        return error_set(error, "--jobs takes a number from 1 to %d, not '%.60s'", MAX_JOBS, text);
-    }
-    pool->jobs = (unsigned)jobs;
-    return true;
-}
-
-static bool parse_request(struct request *request, int argc, char **argv, struct error *error)
-{
-    static const struct option OPTIONS[] = {
-        {"seeds", required_argument, NULL, 's'},
-        {"jobs", required_argument, NULL, 'j'},
-        {"sweep", no_argument, NULL, 'w'},
-        {"counts", no_argument, NULL, 'c'},
-        {"list", no_argument, NULL, 'l'},
-        {"help", no_argument, NULL, 'h'},
-        {0},
-    };
-    for (int code, at = 1; (code = getopt_long(argc, argv, "+:h", OPTIONS, NULL)) != -1;
-         at = optind) {
-        request->has_seeds |= code == 's';
-        request->pool.sweep |= code == 'w';
-        request->counts |= code == 'c';
-        request->list |= code == 'l';
-        request->help |= code == 'h';
-        if (code == ':' || code == '?') {
-            return error_set(error,
-                             code == ':' ? "%.60s needs a value"
-                                         : "unknown option '%.60s'; --help lists the options",
-                             argv[at]);
-        }
-        if ((code == 's' && !parse_seeds(optarg, &request->pool, error)) ||
-            (code == 'j' && !parse_jobs(optarg, &request->pool, error))) {
-            return false;
-        }
-    }
-    if (optind < argc) {
-        return error_set(error, "unexpected '%.60s'; seeds go after --seeds", argv[optind]);
-    }
-    return request->has_seeds || request->help ||
-           error_set(error, "torture needs --seeds FIRST..LAST, such as --seeds 1..5000");
 }
 
 static void show_progress(const struct coverage *coverage, uint64_t seeds_done)
@@ -123,9 +71,8 @@ static int list(const struct pool_spec *pool)
     return EXIT_OK;
 }
 
-static int torture(struct request *request)
+static int torture(struct pool_spec *pool, bool counts)
 {
-    struct pool_spec *pool = &request->pool;
     pool->jobs = (unsigned)min_u64(pool->jobs, pool->last - pool->first + 1);
     pool->progress = terminal_of(STDERR_FILENO).columns > 0 ? show_progress : NULL;
     struct coverage coverage;
@@ -145,21 +92,27 @@ static int torture(struct request *request)
            human_count(coverage.schedules).text, seconds, (double)coverage.schedules / seconds,
            pool->jobs);
     printf("deaths          %s\n", human_count(coverage.deaths).text);
-    coverage_print(stdout, &coverage, request->counts);
+    coverage_print(stdout, &coverage, counts);
     printf("failures        %" PRIu64 "\n", coverage.failures);
     return coverage.failures == 0 ? EXIT_OK : EXIT_CHECK_FAILED;
 }
 
 int command_torture(int argc, char **argv)
 {
-    struct request request = {.pool.jobs = (unsigned)min_u64(command_count_cores(), MAX_JOBS)};
+    struct pool_spec pool = {0};
+    const char *seeds = NULL;
+    const char *jobs = NULL;
+    bool counts = false;
+    bool lists = false;
+    const struct flag flags[] = {
+        {"--seeds", .value = &seeds},      {"--jobs", .value = &jobs},
+        {"--sweep", .given = &pool.sweep}, {"--counts", .given = &counts},
+        {"--list", .given = &lists},       {0},
+    };
+    command_parse((struct usage){HELP, .syntax = {flags, .takes_abbreviations = true}}, argc, argv);
     struct error error;
-    if (!parse_request(&request, argc, argv, &error)) {
+    if (!command_choose_jobs(jobs, &pool.jobs, &error) || !parse_seeds(seeds, &pool, &error)) {
         return command_refuse(&error);
     }
-    if (request.help) {
-        fputs(HELP, stdout);
-        return command_finish_output(EXIT_OK);
-    }
-    return command_finish_output(request.list ? list(&request.pool) : torture(&request));
+    return command_finish_output(lists ? list(&pool) : torture(&pool, counts));
 }

@@ -1,7 +1,6 @@
 #include <stdio.h>
 
 #include "libnode/config/units.h"
-#include "tools/recxl/arguments.h"
 #include "tools/recxl/commands.h"
 #include "tools/recxl/trace/line_story.h"
 
@@ -50,15 +49,12 @@ static bool show(const char *dir, const char *line, struct trace_extent *extent,
 int command_trace(int argc, char **argv)
 {
     const char *line = NULL;
-    const struct flag flags[] = {{.name = "line", .value = &line}, {0}};
-    struct arguments arguments;
+    const struct flag flags[] = {{"--line", .value = &line}, {0}};
+    const char *dir =
+        command_parse((struct usage){HELP, "a run's folder", {.flags = flags}}, argc, argv);
     struct trace_extent extent;
     struct error error;
-    bool is_parsed = arguments_parse(&arguments, argc, argv, flags, "a run's folder", &error);
-    if (!is_parsed || arguments.help) {
-        return command_decline(is_parsed ? NULL : &error, HELP);
-    }
-    if (!show(arguments.operand, line, &extent, &error)) {
+    if (!show(dir, line, &extent, &error)) {
         return command_refuse(&error);
     }
     int status = command_finish_output(EXIT_OK);

@@ -1,7 +1,7 @@
 /* The commands of `recxl`. Each gets its own name as argv[0], and returns the exit status. */
 #pragma once
 
-#include "libnode/base.h"
+#include "libnode/config/arguments.h"
 
 int command_demo(int argc, char **argv);
 int command_run(int argc, char **argv);
@@ -14,11 +14,18 @@ int command_sweep(int argc, char **argv);
 int command_report(int argc, char **argv);
 int command_trace(int argc, char **argv);
 
+/* The command line of a command that describes no run. */
+struct usage {
+    const char *help;
+    const char *operand; /* for messages, as in "check needs a run's folder"; NULL if it has none */
+    struct syntax syntax;
+};
+
+/* Sets the flags and returns the operand. It ends the process after the help or a mistake. */
+const char *command_parse(struct usage usage, int argc, char **argv);
 /* Prints the error, and returns EXIT_BAD_INPUT. */
 int command_refuse(const struct error *error);
-/* For a command whose arguments are bad, or with NULL for `error`, ask for its help. */
-int command_decline(const struct error *error, const char *help);
-/* How many cores this process may use, which is the default of --jobs. */
-unsigned command_count_cores(void);
+/* Reads the value of --jobs. With NULL, it gives one for each core that this process may use. */
+bool command_choose_jobs(const char *text, unsigned *jobs, struct error *error);
 /* Returns `status`, unless what the command printed on standard output could not be written. */
 int command_finish_output(int status);

@@ -2,11 +2,17 @@
 #include <fcntl.h>
 #include <sched.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "libnode/config/suggest.h"
+#include "libnode/config/units.h"
 #include "tools/recxl/commands.h"
+
+enum {
+    MAX_JOBS = 1024
+};
 
 static const struct command {
     const char *name;
@@ -31,10 +37,15 @@ int command_refuse(const struct error *error)
     return EXIT_BAD_INPUT;
 }
 
-unsigned command_count_cores(void)
+bool command_choose_jobs(const char *text, unsigned *jobs, struct error *error)
 {
     cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
+    uint64_t count = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+    if (text != NULL && (!parse_count(text, &count, error) || count < 1 || count > MAX_JOBS)) {
+        return error_set(error, "--jobs: expected 1 to %d, not '%.60s'", MAX_JOBS, text);
+    }
+    *jobs = (unsigned)count;
+    return true;
 }
 
 int command_finish_output(int status)
@@ -47,13 +58,38 @@ int command_finish_output(int status)
     return command_refuse(&error);
 }
 
-int command_decline(const struct error *error, const char *help)
+static bool check_operands(const struct arguments *arguments, const char *command,
+                           const char *wanted, struct error *error)
 {
-    if (error != NULL) {
-        return command_refuse(error);
+    if (wanted == NULL) {
+        return arguments->operand_count == 0 ||
+               error_set(error, "%s takes only options, not '%.200s'", command,
+                         arguments->operands[0]);
     }
-    fputs(help, stdout);
-    return command_finish_output(EXIT_OK);
+    if (arguments->operand_count > 1) {
+        return error_set(error, "%s takes only %s, but '%.200s' follows it", command, wanted,
+                         arguments->operands[1]);
+    }
+    return arguments->operand_count == 1 || error_set(error, "%s needs %s", command, wanted);
+}
+
+const char *command_parse(struct usage usage, int argc, char **argv)
+{
+    struct arguments arguments;
+    struct error error;
+    bool ok = arguments_parse(&arguments, usage.syntax, argc, argv, &error) &&
+              (arguments.help || check_operands(&arguments, argv[0], usage.operand, &error));
+    bool wants_help = arguments.help;
+    const char *operand = arguments.operands[0];
+    arguments_free(&arguments);
+    if (!ok) {
+        exit(command_refuse(&error));
+    }
+    if (wants_help) {
+        fputs(usage.help, stdout);
+        exit(command_finish_output(EXIT_OK));
+    }
+    return operand;
 }
 
 static void print_usage(FILE *to)

@@ -1,4 +1,3 @@
-/* getopt_long is no use here: it keeps global state, reorders argv and prints its own errors. */
 #include "libnode/config/options.h"
 
 #include <stdlib.h>
@@ -6,7 +5,6 @@
 
 #include "libnode/config/ini_file.h"
 #include "libnode/config/keys.h"
-#include "libnode/config/suggest.h"
 #include "libnode/config/text_file.h"
 
 const char OPTIONS_HELP[] =
@@ -33,273 +31,134 @@ const char OPTIONS_HELP[] =
     "                        set any key; `recxl config` lists them\n"
     "  -h, --help            show this help\n";
 
-struct parser {
-    struct options *options;
-    const struct extra_option *extras;
-    struct source command_line;
-    struct error *error;
-    char **next; /* the arguments to come */
-    char **end;
-    struct use *uses;
-    size_t use_count;
+static const struct flag SHARED[] = {
+    {"--cns", .key = "cluster.cns"},
+    {"--mns", .key = "cluster.mns"},
+    {"--cores", .key = "cluster.cores"},
+    {"--replicas", .key = "cluster.replicas"},
+    {"--protocol", .key = "cluster.protocol"},
+    {"--engine", .key = "run.engine"},
+    {"--clock", .key = "clock.mode"},
+    {"--transport", .key = "run.transport"},
+    {"--kill", .key = "run.kill"},
+    {"--restart", .key = "run.restart"},
+    {"--ops", .key = "run.ops"},
+    {"--duration", .key = "run.duration"},
+    {"--check", .key = "check.enabled"},
+    {"--seed", .key = "run.seed"},
+    {"--workload", .key = "run.workload"},
+    {.name = "--set"},
+    {.name = "-p"},
+    {.name = "--config"},
+    {.name = "-P"},
+    {0},
 };
 
-struct shared_option {
-    const char *name;
-    const char *key; /* the key that it sets, if it stands for one */
-    bool (*apply)(struct parser *parser, const struct use *use);
-    bool is_file; /* files are applied first, so that the rest overrides them */
-};
-
-struct use {
-    const struct shared_option *option;
-    const char *value;
-};
-
-static bool apply_key(struct parser *parser, const struct use *use)
+static bool load_file(struct options *options, const struct flag_use *use, struct error *error)
 {
-    const struct key *key = key_find(use->option->key, parser->error);
+    if (flag_use_is(use, "--config")) {
+        return config_load_ini(&options->config, use->value, error);
+    }
+    return !flag_use_is(use, "-P") || properties_load(&options->properties, use->value, error);
+}
+
+static bool apply_key(struct source *source, const struct flag_use *use, struct error *error)
+{
+    const struct key *key = key_find(use->flag->key, error);
     ASSERT(key != NULL);
-    return source_set(&parser->command_line, key, use->value, parser->error) ||
-           error_prefix(parser->error, "%s: ", use->option->name);
+    if (!source_set(source, key, use->value, error)) {
+        return error_prefix(error, "%s: ", use->flag->name);
+    }
+    /* The key's 0 means "not given", which nobody who types --ops 0 intends. */
+    return !flag_use_is(use, "--ops") || source->config->run.ops > 0 ||
+           error_set(error, "--ops: a worker needs at least 1 operation");
 }
 
-/* The key's 0 means "not given", which nobody who types --ops 0 intends. */
-static bool apply_ops(struct parser *parser, const struct use *use)
+static bool set_key(struct source *source, const char *name, const char *value, struct error *error)
 {
-    return apply_key(parser, use) &&
-           (parser->options->config.run.ops > 0 ||
-            error_set(parser->error, "--ops: a worker needs at least 1 operation"));
+    const struct key *key = key_find(name, error);
+    if (key == NULL) {
+        return error_prefix(error, "--set: ");
+    }
+    return source_set(source, key, value, error) || error_prefix(error, "--set %s: ", key->name);
 }
 
-/* Returns the trimmed key of "KEY=VALUE", to be freed, or NULL if there is no such pair. */
-static char *split_pair(struct parser *parser, const struct use *use, const char **value)
+/* For --set and -p, whose value is KEY=VALUE. */
+static bool apply_pair(struct options *options, struct source *source, const struct flag_use *use,
+                       struct error *error)
 {
     const char *start = skip_blanks(use->value);
-    const char *equals = strchr(start, '=');
-    if (equals == NULL || equals == start) {
-        error_set(parser->error, "%s: expected KEY=VALUE, not '%.60s'", use->option->name, start);
-        return NULL;
+    if (*start == '=' || strchr(start, '=') == NULL) {
+        return error_set(error, "%s: expected KEY=VALUE, not '%.60s'", use->flag->name, start);
     }
-    char *key = mem_strdup(start);
-    key[equals - start] = '\0';
-    *value = text_trim(key + (equals - start) + 1);
-    text_trim(key);
-    return key;
-}
-
-static bool apply_set(struct parser *parser, const struct use *use)
-{
-    const char *value = NULL;
-    char *name = split_pair(parser, use, &value);
-    if (name == NULL) {
-        return false;
-    }
-    const struct key *key = key_find(name, parser->error);
-    bool ok = false;
-    if (key == NULL) {
-        error_prefix(parser->error, "--set: ");
+    char *value = mem_strdup(start);
+    char *key = strsep(&value, "=");
+    bool ok = true;
+    if (flag_use_is(use, "-p")) {
+        properties_set(&options->properties, text_trim(key), text_trim(value), "-p");
     } else {
-        ok = source_set(&parser->command_line, key, value, parser->error) ||
-             error_prefix(parser->error, "--set %s: ", key->name);
+        ok = set_key(source, text_trim(key), text_trim(value), error);
     }
-    free(name);
+    free(key);
     return ok;
 }
 
-static bool apply_property(struct parser *parser, const struct use *use)
+/* Files are applied first, so that the rest overrides them. */
+static bool apply_uses(struct options *options, struct error *error)
 {
-    const char *value = NULL;
-    char *key = split_pair(parser, use, &value);
-    if (key == NULL) {
-        return false;
+    const struct flag_use *uses = options->arguments.uses;
+    const struct flag_use *end = uses + options->arguments.use_count;
+    struct source command_line = {.config = &options->config};
+    bool ok = true;
+    for (const struct flag_use *use = uses; ok && use < end; use++) {
+        options->described |= !use->is_claimed;
+        ok = load_file(options, use, error);
     }
-    properties_set(&parser->options->properties, key, value, "-p");
-    free(key);
-    return true;
+    for (const struct flag_use *use = uses; ok && use < end; use++) {
+        if (flag_use_is(use, "--set") || flag_use_is(use, "-p")) {
+            ok = apply_pair(options, &command_line, use, error);
+        } else if (use->flag->key != NULL && !use->is_claimed) {
+            ok = apply_key(&command_line, use, error);
+        }
+    }
+    return ok;
 }
 
-static bool apply_config_file(struct parser *parser, const struct use *use)
+/* Help wins over any mistake, wherever it stands before "--". */
+bool options_read(struct options *options, int argc, char **argv, const struct flag *own_flags,
+                  struct error *error)
 {
-    return config_load_ini(&parser->options->config, use->value, parser->error);
+    int dashes = arguments_find(argc, argv, "--");
+    *options = (struct options){
+        .arguments.help = arguments_find(argc, argv, "-h") < dashes ||
+                          arguments_find(argc, argv, "--help") < dashes,
+    };
+    config_defaults(&options->config);
+    const struct syntax syntax = {own_flags, .shared_flags = SHARED};
+    return options->arguments.help ||
+           arguments_parse(&options->arguments, syntax, argc, argv, error);
 }
 
-static bool apply_property_file(struct parser *parser, const struct use *use)
+/* The default number of replicas shrinks to fit the cluster; one that was asked for must fit. */
+bool options_apply(struct options *options, struct error *error)
 {
-    return properties_load(&parser->options->properties, use->value, parser->error);
-}
-
-static const struct shared_option SHARED[] = {
-    {"--cns", "cluster.cns", apply_key, false},
-    {"--mns", "cluster.mns", apply_key, false},
-    {"--cores", "cluster.cores", apply_key, false},
-    {"--replicas", "cluster.replicas", apply_key, false},
-    {"--protocol", "cluster.protocol", apply_key, false},
-    {"--engine", "run.engine", apply_key, false},
-    {"--clock", "clock.mode", apply_key, false},
-    {"--transport", "run.transport", apply_key, false},
-    {"--kill", "run.kill", apply_key, false},
-    {"--restart", "run.restart", apply_key, false},
-    {"--ops", "run.ops", apply_ops, false},
-    {"--duration", "run.duration", apply_key, false},
-    {"--check", "check.enabled", apply_key, false},
-    {"--seed", "run.seed", apply_key, false},
-    {"--workload", "run.workload", apply_key, false},
-    {"--set", NULL, apply_set, false},
-    {"-p", NULL, apply_property, false},
-    {"--config", NULL, apply_config_file, true},
-    {"-P", NULL, apply_property_file, true},
-};
-
-/* An option is never taken for a value: in "--out --cns 4" the folder was forgotten. */
-static bool take_value(struct parser *parser, const char *name, const char **value)
-{
-    if (*value != NULL) {
+    if (options->arguments.help) {
         return true;
     }
-    if (parser->next == parser->end || strncmp(*parser->next, "--", 2) == 0) {
-        return error_set(parser->error, "%s needs a value", name);
-    }
-    *value = *parser->next++;
-    return true;
-}
-
-static bool take_extra(struct parser *parser, const struct extra_option *extra, const char *name,
-                       const char *value)
-{
-    if (extra->value == NULL) {
-        *extra->flag = true;
-        return value == NULL || error_set(parser->error, "%s takes no value", name);
-    }
-    if (!take_value(parser, name, &value)) {
-        return false;
-    }
-    *extra->value = value;
-    return true;
-}
-
-static bool refuse_option(const struct parser *parser, const char *name)
-{
-    struct suggestion suggestion = {.typed = name + strspn(name, "-")};
-    suggestion_offer(&suggestion, "help");
-    for (size_t i = 0; i < COUNT_OF(SHARED); i++) {
-        if (SHARED[i].name[1] == '-') {
-            suggestion_offer(&suggestion, SHARED[i].name + 2);
-        }
-    }
-    for (const struct extra_option *extra = parser->extras; extra->name != NULL; extra++) {
-        suggestion_offer(&suggestion, extra->name);
-    }
-    error_set(parser->error, "unknown option '%.60s'", name);
-    return suggestion_explain(&suggestion, "--", "--help lists the options", parser->error);
-}
-
-/* `value` is what came in the same argument as the name, or NULL. */
-static bool take_option(struct parser *parser, const char *name, const char *value)
-{
-    for (const struct extra_option *extra = parser->extras; extra->name != NULL; extra++) {
-        if (name[1] == '-' && strcmp(name + 2, extra->name) == 0) {
-            return take_extra(parser, extra, name, value);
-        }
-    }
-    for (size_t i = 0; i < COUNT_OF(SHARED); i++) {
-        if (strcmp(name, SHARED[i].name) == 0) {
-            struct use *use = &parser->uses[parser->use_count++];
-            *use = (struct use){&SHARED[i], value};
-            return take_value(parser, name, &use->value);
-        }
-    }
-    return refuse_option(parser, name);
-}
-
-/* Splits "--name=value" and "-pKEY=VALUE". "-protocol" is a typing mistake, not a property. */
-static bool take_argument(struct parser *parser, const char *argument)
-{
-    bool is_short = argument[1] == 'P' || (argument[1] == 'p' && strchr(argument, '=') != NULL);
-    size_t length = is_short ? 2 : strcspn(argument, "=");
-    const char *value = argument[length] == '\0' ? NULL : argument + length + !is_short;
-    char *name = mem_printf("%.*s", (int)length, argument);
-    bool ok = take_option(parser, name, value);
-    free(name);
-    return ok;
-}
-
-static bool take_arguments(struct parser *parser)
-{
-    struct options *options = parser->options;
-    bool past_options = false;
-    while (parser->next < parser->end) {
-        char *argument = *parser->next++;
-        if (past_options || argument[0] != '-' || argument[1] == '\0') {
-            options->operands[options->operand_count++] = argument;
-        } else if (strcmp(argument, "--") == 0) {
-            past_options = true;
-        } else if (!take_argument(parser, argument)) {
-            return false;
-        }
-    }
-    options->described = parser->use_count > 0;
-    return true;
-}
-
-static bool apply_uses(struct parser *parser, bool files)
-{
-    for (size_t i = 0; i < parser->use_count; i++) {
-        const struct use *use = &parser->uses[i];
-        if (use->option->is_file == files && !use->option->apply(parser, use)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* The default number of replicas shrinks to fit the cluster; a number that was asked for must fit.
- */
-static bool resolve(struct parser *parser)
-{
-    struct config *config = &parser->options->config;
+    struct config *config = &options->config;
     uint64_t default_replicas = config->cluster.replicas;
     config->cluster.replicas = 0; /* out of the key's range, so it stays only if nothing sets it */
-    bool ok = apply_uses(parser, true) && apply_uses(parser, false);
+    bool ok = apply_uses(options, error);
     if (config->cluster.replicas == 0) {
         config->cluster.replicas = min_u64(default_replicas, config->cluster.cns);
     }
-    return ok && config_check_replicas(config, parser->error) &&
-           config_validate(config, parser->error);
+    return ok && config_check_replicas(config, error) && config_validate(config, error);
 }
 
-static bool asks_for_help(int argc, char **argv)
+bool options_parse(struct options *options, int argc, char **argv, const struct flag *own_flags,
+                   struct error *error)
 {
-    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
-        if (strcmp(argv[i], "-h") == 0 || strcmp(argv[i], "--help") == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool options_parse(struct options *options, int argc, char **argv,
-                   const struct extra_option *extras, struct error *error)
-{
-    static const struct extra_option NO_EXTRAS[] = {{0}};
-    *options = (struct options){.help = asks_for_help(argc, argv)};
-    config_defaults(&options->config);
-    options->operands = mem_alloc((size_t)argc + 1, sizeof *options->operands);
-    if (options->help) {
-        return true;
-    }
-    struct parser parser = {
-        .options = options,
-        .extras = extras == NULL ? NO_EXTRAS : extras,
-        .command_line = {.config = &options->config},
-        .error = error,
-        .next = argv + (argc > 0),
-        .end = argv + argc,
-        .uses = mem_alloc((size_t)argc, sizeof *parser.uses),
-    };
-    bool ok = take_arguments(&parser) && resolve(&parser);
-    free(parser.uses);
-    return ok;
+    return options_read(options, argc, argv, own_flags, error) && options_apply(options, error);
 }
 
 bool options_parse_words(struct options *options, const char *words, struct error *error)
@@ -310,10 +169,10 @@ bool options_parse_words(struct options *options, const char *words, struct erro
     for (char *rest = text; rest != NULL;) {
         argv[argc++] = strsep(&rest, " ");
     }
-    bool ok = options_parse(options, argc, argv, (const struct extra_option[]){{0}}, error) &&
-              (options->operand_count == 0 ||
-               error_set(error, "unexpected '%.60s'", options->operands[0]));
-    options->operand_count = 0;
+    bool ok = options_parse(options, argc, argv, NULL, error) &&
+              (options->arguments.operand_count == 0 ||
+               error_set(error, "unexpected '%.60s'", options->arguments.operands[0]));
+    arguments_free(&options->arguments);
     free(argv);
     free(text);
     return ok;
@@ -322,7 +181,5 @@ bool options_parse_words(struct options *options, const char *words, struct erro
 void options_free(struct options *options)
 {
     properties_free(&options->properties);
-    free(options->operands);
-    options->operands = NULL;
-    options->operand_count = 0;
+    arguments_free(&options->arguments);
 }

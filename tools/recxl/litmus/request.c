@@ -15,20 +15,7 @@ bool is_litmus_file(const char *path)
     return ending != NULL && strcasecmp(ending, ".litmus") == 0;
 }
 
-/* The value of `option`, if that is what `argument[0]` is, or NULL. */
-static const char *value_of(char *const *argument, const char *option)
-{
-    size_t length = strlen(option);
-    if (strncmp(argument[0], option, length) != 0) {
-        return NULL;
-    }
-    if (argument[0][length] == '=') {
-        return argument[0] + length + 1;
-    }
-    return argument[0][length] == '\0' ? argument[1] : NULL;
-}
-
-/* "P0" or "cn0". Whatever else follows --kill is for options_parse to take or refuse. */
+/* "P0" or "cn0". Whatever else follows --kill is for options_apply to take or refuse. */
 static bool take_victim(struct litmus_request *request, const char *victim)
 {
     unsigned id = 0;
@@ -48,39 +35,18 @@ static bool take_victim(struct litmus_request *request, const char *victim)
     return true;
 }
 
-static bool is_bare_expected(char *const *argument)
+static bool is_log(const char *argument)
 {
-    return strcmp(argument[0], "--expected") == 0 &&
-           (argument[1] == NULL || argument[1][0] == '-' || is_litmus_file(argument[1]));
+    return argument[0] != '-' && !is_litmus_file(argument);
 }
 
-/* Takes out the forms that the shared parser has no way to say. Returns how many are left. */
-static int sift_arguments(struct litmus_request *request, int argc, char **argv)
+/* Whether a flag or --set on the command line sets a key that starts with `prefix`. */
+static bool mentions(const struct arguments *arguments, const char *prefix)
 {
-    int count = 0;
-    bool past_options = false;
-    request->arguments = mem_alloc((size_t)argc + 1, sizeof *request->arguments);
-    for (int i = 0; argv[i] != NULL; i++) {
-        past_options |= strcmp(argv[i], "--") == 0;
-        const char *victim = past_options ? NULL : value_of(&argv[i], "--kill");
-        if (victim != NULL && take_victim(request, victim)) {
-            i += strchr(argv[i], '=') == NULL;
-        } else if (!past_options && is_bare_expected(&argv[i])) {
-            request->compare = true;
-        } else {
-            request->arguments[count++] = argv[i];
-        }
-    }
-    return count;
-}
-
-/* Whether the command line has `option`, which may be NULL, or sets a key that starts so. */
-static bool mentions(char *const *arguments, const char *option, const char *key)
-{
-    for (; *arguments != NULL; arguments++) {
-        const char *setting = value_of(arguments, "--set");
-        if ((option != NULL && value_of(arguments, option) != NULL) ||
-            (setting != NULL && strncasecmp(skip_blanks(setting), key, strlen(key)) == 0)) {
+    for (size_t i = 0; i < arguments->use_count; i++) {
+        const struct flag_use *use = &arguments->uses[i];
+        const char *key = flag_use_is(use, "--set") ? skip_blanks(use->value) : use->flag->key;
+        if (key != NULL && strncasecmp(key, prefix, strlen(prefix)) == 0) {
             return true;
         }
     }
@@ -91,17 +57,17 @@ static bool mentions(char *const *arguments, const char *option, const char *key
 static void note_given_keys(struct litmus_request *request)
 {
     const struct config *config = &request->options.config;
-    char *const *arguments = request->arguments;
+    const struct arguments *arguments = &request->options.arguments;
     struct config defaults;
     config_defaults(&defaults);
     request->gave_cns =
-        config->cluster.cns != defaults.cluster.cns || mentions(arguments, "--cns", "cluster.cns");
-    request->gave_cores = config->cluster.cores != defaults.cluster.cores ||
-                          mentions(arguments, "--cores", "cluster.cores");
+        config->cluster.cns != defaults.cluster.cns || mentions(arguments, "cluster.cns");
+    request->gave_cores =
+        config->cluster.cores != defaults.cluster.cores || mentions(arguments, "cluster.cores");
     request->gave_jitter = config->fabric.jitter_ps != defaults.fabric.jitter_ps ||
-                           mentions(arguments, NULL, "fabric.jitter");
+                           mentions(arguments, "fabric.jitter");
     request->gave_caches = memcmp(config->cache, defaults.cache, sizeof defaults.cache) != 0 ||
-                           mentions(arguments, NULL, "cache.");
+                           mentions(arguments, "cache.");
 }
 
 static bool read_runs(struct litmus_request *request, const char *text, struct error *error)
@@ -125,13 +91,13 @@ static bool check_options(const struct litmus_request *request, struct error *er
     if (config->run.ops != 0 || config->run.duration_ps != 0) {
         return error_set(error, "litmus takes --runs, not --ops or --duration");
     }
-    if (options->operand_count == 0 && request->log != NULL) {
+    if (options->arguments.operand_count == 0 && request->log != NULL) {
         return error_set(error,
                          "litmus needs a .litmus file; '%.200s' was taken for the log of "
                          "--expected",
                          request->log);
     }
-    return options->operand_count > 0 || error_set(error, "litmus needs a .litmus file");
+    return options->arguments.operand_count > 0 || error_set(error, "litmus needs a .litmus file");
 }
 
 bool litmus_request_parse(struct litmus_request *request, int argc, char **argv,
@@ -140,26 +106,25 @@ bool litmus_request_parse(struct litmus_request *request, int argc, char **argv,
     *request = (struct litmus_request){.steer = true};
     const char *runs = NULL;
     const char *steer = "on";
-    const struct extra_option extras[] = {
-        {"runs", &runs, NULL},
-        {"steer", &steer, NULL},
-        {"expected", &request->log, NULL},
+    const struct flag flags[] = {
+        {"--runs", .value = &runs},
+        {"--steer", .value = &steer},
+        {"--expected", &request->compare, &request->log, .is_value = is_log},
         {0},
     };
-    int count = sift_arguments(request, argc, argv);
-    if (!options_parse(&request->options, count, request->arguments, extras, error)) {
+    if (!options_read(&request->options, argc, argv, flags, error)) {
         return false;
     }
-    request->compare |= request->log != NULL;
+    for (size_t i = 0; i < request->options.arguments.use_count; i++) {
+        struct flag_use *use = &request->options.arguments.uses[i];
+        use->is_claimed = flag_use_is(use, "--kill") && take_victim(request, use->value);
+    }
+    if (!options_apply(&request->options, error)) {
+        return false;
+    }
     note_given_keys(request);
-    return request->options.help ||
+    return request->options.arguments.help ||
            (read_runs(request, runs, error) &&
             (parse_switch(steer, &request->steer, error) || error_prefix(error, "--steer: ")) &&
             check_options(request, error));
-}
-
-void litmus_request_free(struct litmus_request *request)
-{
-    options_free(&request->options);
-    free(request->arguments);
 }

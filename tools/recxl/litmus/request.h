@@ -24,14 +24,11 @@ struct litmus_request {
     bool gave_cores;
     bool gave_jitter;
     bool gave_caches;
-
-    char **arguments; /* those that went to options_parse */
 };
 
-/* Free the request even after a failure. */
+/* Free its options even after a failure. */
 bool litmus_request_parse(struct litmus_request *request, int argc, char **argv,
                           struct error *error);
-void litmus_request_free(struct litmus_request *request);
 
 static inline bool litmus_request_kills(const struct litmus_request *request)
 {

@@ -108,9 +108,9 @@ static bool read_options(struct builder *builder)
     struct options *options = &builder->options;
     bool ok = options_parse(options, (int)command->count - OUT_PLACE, command->items + OUT_PLACE,
                             NULL, builder->error) &&
-              ((options->operand_count == 0 && !options->help) ||
+              ((options->arguments.operand_count == 0 && !options->arguments.help) ||
                error_set(builder->error, "unexpected '%.60s'; a program goes after 'program ='",
-                         options->help ? "--help" : options->operands[0]));
+                         options->arguments.help ? "--help" : options->arguments.operands[0]));
     builder->filling.threads = options->config.cluster.cns * options->config.cluster.cores;
     return ok || (error_prefix(builder->error, "the options of this case: "),
                   blame(builder, builder->point->sweep_case->line));

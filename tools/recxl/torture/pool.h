@@ -4,7 +4,6 @@
 #include "tools/recxl/torture/coverage.h"
 
 enum {
-    MAX_JOBS = 1024,
     MAX_FAILURES = 10, /* no new seed is started after this many */
 };
 
