@@ -6,7 +6,6 @@
 #include <link.h>
 #include <locale.h>
 #include <sys/auxv.h>
-#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <xmmintrin.h>
 
@@ -21,7 +20,7 @@ enum {
     DEFAULT_X87_CONTROL = 0x37f,
 };
 
-/* The start of it, which the x86-64 ABI and the compilers fix. */
+/* The start of the thread control block, which the x86-64 ABI and the compilers fix. */
 struct tcb {
     uintptr_t address;
     uintptr_t module_vector;
@@ -62,7 +61,7 @@ bool context_init(struct error *error)
                      tls.bytes, MAX_TLS_BYTES);
 }
 
-/* The system call is made by hand, since the C library's would use the very pointer. */
+/* The system call is made by hand, since the C library's wrapper may use thread-local data. */
 void use_tls(uintptr_t thread_pointer)
 {
     if (thread_pointer == tls.current_pointer) {
@@ -89,9 +88,7 @@ uintptr_t use_emulator_tls(void)
 
 static void map_part(uintptr_t start, uintptr_t end)
 {
-    if (mmap(pointer_to(start), end - start, PROT_READ | PROT_WRITE,
-             MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED | MAP_NORESERVE | MAP_STACK, -1,
-             0) == MAP_FAILED) {
+    if (!map_zeroes(start, end - start, PROT_READ | PROT_WRITE, MAP_FIXED | MAP_STACK)) {
         fault_end_process("cannot map another thread's stack: %s", strerror(errno));
     }
 }
@@ -112,11 +109,6 @@ static uintptr_t thread_pointer_of(const struct thread *thread)
     return (uintptr_t)thread - SLOT_THREAD + SLOT_THREAD_POINTER;
 }
 
-uintptr_t thread_stack_top(const struct thread *thread)
-{
-    return (thread_pointer_of(thread) - tls.bytes) & -(uintptr_t)LINE_BYTES;
-}
-
 bool thread_is_main(const struct thread *thread)
 {
     return handle_id(thread->handle) == 0;
@@ -131,7 +123,10 @@ static _Noreturn void begin(struct thread *thread)
     recxl_program_thread(thread->argument);
 }
 
-/* The guards are fixed, because they end up in jump buffers, and so perhaps in the digest. */
+/*
+ * The guards are constants and not random, because they end up in jump buffers. A program may keep
+ * one of those in shared memory, which the digest covers.
+ */
 static void create_tls(const struct thread *thread)
 {
     uintptr_t pointer = thread_pointer_of(thread);
@@ -153,8 +148,11 @@ struct thread *thread_create(uint32_t handle, void *argument)
     thread->sse_control = DEFAULT_SSE_CONTROL;
     thread->x87_control = DEFAULT_X87_CONTROL;
     create_tls(thread);
-    /* A call at home copies this much of its caller's stack, so that much must be there. */
-    uintptr_t top = thread_stack_top(thread) - MAX_STACK_WORDS * sizeof(uint64_t);
+    uintptr_t tls_start = (thread_pointer_of(thread) - tls.bytes) & -(uintptr_t)LINE_BYTES;
+    /*
+     * A call into the C library copies this many words of its caller's stack, so they must exist.
+     */
+    uintptr_t top = tls_start - MAX_STACK_WORDS * sizeof(uint64_t);
     thread->stack_pointer = coroutine_prepare_stack(pointer_to(top), (uintptr_t)begin);
     return thread;
 }

@@ -15,11 +15,12 @@ static inline struct thread *thread_in_slot(uint32_t id)
     return pointer_to(slot_of(id) + SLOT_THREAD);
 }
 
-/* Where the thread's stack ends, and its thread-local data begins. */
-uintptr_t thread_stack_top(const struct thread *thread);
 bool thread_is_main(const struct thread *thread);
 
-/* Makes the CPU's task, or the emulator, what `now` describes. They switch no stack. */
+/*
+ * These two set `now`, the thread pointer and the FPU modes: the first for the CPU's task, the
+ * second for the emulator. They switch no stack.
+ */
 void context_enter(struct cpu *cpu);
 void context_leave(void);
 /* From the scheduler: runs the CPU's task until it calls the second. */

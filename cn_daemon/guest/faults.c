@@ -18,32 +18,27 @@ enum {
 
 static _Alignas(LINE_BYTES) uint8_t signal_stack[SIGNAL_STACK_BYTES];
 
-static struct error format_text(const char *format, va_list args)
-{
-    struct error text;
-    vsnprintf(text.text, sizeof text.text, format, args);
-    return text;
-}
-
-#define FORMAT_TEXT(text, format)           \
-    do {                                    \
-        va_list args;                       \
-        va_start(args, format);             \
-        (text) = format_text(format, args); \
-        va_end(args);                       \
+/* Fills in a struct error from the arguments of the function that it stands in. */
+#define FORMAT_TEXT(error, format)                                 \
+    do {                                                           \
+        va_list args;                                              \
+        va_start(args, format);                                    \
+        vsnprintf((error).text, sizeof(error).text, format, args); \
+        va_end(args);                                              \
     } while (0)
 
-static void note_text(struct host *host, enum note_kind kind, const struct error *text)
+void fault_note(struct host *host, enum note_kind kind, const char *format, ...)
 {
-    host_note(host->cn, (struct note){.kind = kind,
-                                      .bytes = (const uint8_t *)text->text,
-                                      .size = strlen(text->text)});
+    struct error text;
+    FORMAT_TEXT(text, format);
+    host_note(host->cn,
+              (struct note){kind, .size = strlen(text.text), .bytes = (uint8_t *)text.text});
 }
 
-/* Nothing wakes a task that waits for nothing. */
-static _Noreturn void stand_still(void)
+/* Neither timers nor news wake a task whose `waits_for` is NULL. */
+static _Noreturn void sleep_for_ever(void)
 {
-    now.thread->in_home_call = false;
+    now.thread->in_libc_call = false;
     now.cpu->task->waits_for = NULL;
     for (;;) {
         context_switch_out(TASK_ASLEEP);
@@ -56,24 +51,17 @@ void fault_stop(const char *format, ...)
     FORMAT_TEXT(text, format);
     struct host *host = now.cpu->host;
     uint32_t handle = now.thread->handle;
-    error_prefix(&text, "thread %" PRIu32 " on cn%u ", handle_id(handle), handle_cn(host, handle));
-    note_text(host, NOTE_FAULT, &text);
-    stand_still();
-}
-
-void fault_give_up(struct host *host, const char *format, ...)
-{
-    struct error text;
-    FORMAT_TEXT(text, format);
-    note_text(host, NOTE_GAVE_UP, &text);
+    fault_note(host, NOTE_FAULT, "thread %" PRIu32 " on cn%u %s", handle_id(handle),
+               handle_cn(host, handle), text.text);
+    sleep_for_ever();
 }
 
 void fault_abandon(const char *format, ...)
 {
     struct error text;
     FORMAT_TEXT(text, format);
-    note_text(now.cpu->host, NOTE_GAVE_UP, &text);
-    stand_still();
+    fault_note(now.cpu->host, NOTE_GAVE_UP, "%s", text.text);
+    sleep_for_ever();
 }
 
 void fault_end_process(const char *format, ...)
@@ -132,7 +120,7 @@ void fault_segmentation(uintptr_t address)
     if (address - SLOTS < MAX_THREADS * SLOT_BYTES) {
         fault_check_slot(address);
     }
-    if (address - HOME_HEAP < HOME_HEAP_BYTES && now.cpu->host->id != HOME_CN) {
+    if (is_in_libc_heap(address) && now.cpu->host->id != LIBC_CN) {
         recxl_sys_refuse("memory that the C library allocated, in a library call away from cn0");
     }
     note_signal(SIGSEGV);

@@ -1,7 +1,7 @@
 #include "cn_daemon/guest/memory.h"
 
 #include "cn_daemon/guest/faults.h"
-#include "cn_daemon/guest/home.h"
+#include "cn_daemon/guest/libc.h"
 
 enum {
     CHUNK_BYTES = 2048,
@@ -16,66 +16,64 @@ static inline bool is_own(const void *pointer)
     return (uintptr_t)pointer - now.own_start < now.own_bytes;
 }
 
-static bool is_within(uintptr_t pointer, uintptr_t start, uintptr_t bytes)
-{
-    return pointer - start < bytes;
-}
-
-enum place memory_place(uintptr_t pointer, size_t size, recxl_addr *address)
+enum memory_kind memory_classify(uintptr_t pointer, size_t size, recxl_addr *address)
 {
     if (is_own(pointer_to(pointer)) || pointer < (uintptr_t)__data_start) {
-        return PLACE_DIRECT;
+        return MEMORY_DIRECT;
     }
     if (shared_address(pointer, address)) {
         recxl_addr last;
         if (!shared_address(pointer + size - 1, &last)) {
             fault_segmentation(pointer + size - 1);
         }
-        return PLACE_SHARED;
+        return MEMORY_SHARED;
     }
-    if (pointer < (uintptr_t)recxl_data_start || is_within(pointer, HOME_HEAP, HOME_HEAP_BYTES)) {
-        return PLACE_HOME;
+    if (pointer < (uintptr_t)recxl_data_start || is_in_libc_heap(pointer)) {
+        return MEMORY_LIBC;
     }
-    if (!is_within(pointer, SLOTS, MAX_THREADS * SLOT_BYTES)) {
-        return PLACE_DIRECT;
+    if (pointer - SLOTS >= MAX_THREADS * SLOT_BYTES) {
+        return MEMORY_DIRECT;
     }
     fault_check_slot(pointer);
-    return PLACE_NEIGHBOUR;
+    return MEMORY_NEIGHBOUR;
 }
 
 __attribute__((noinline)) static void read_from(uintptr_t from, void *to, size_t size)
 {
     recxl_addr address;
-    enum place place = memory_place(from, size, &address);
-    if (place == PLACE_SHARED) {
+    enum memory_kind kind = memory_classify(from, size, &address);
+    if (kind == MEMORY_SHARED) {
         memory_sync();
         recxl_read(now.worker, address, to, size);
         spin_note_load(from, to, size);
-    } else if (place == PLACE_HOME) {
-        home_copy(to, pointer_to(from), size);
+    } else if (kind == MEMORY_LIBC) {
+        libc_copy(to, pointer_to(from), size);
     } else {
         memcpy(to, pointer_to(from), size);
-        if (place == PLACE_NEIGHBOUR) {
+        if (kind == MEMORY_NEIGHBOUR) {
             spin_note_effect();
         }
     }
 }
 
-/* A neighbour sees the store at once, so those before it must have committed. */
+/*
+ * A store to another thread's private memory is seen at once. To keep TSO, the thread's earlier
+ * stores must commit before it.
+ */
 __attribute__((noinline)) static void write_to(uintptr_t to, const void *from, size_t size)
 {
     recxl_addr address;
-    enum place place = memory_place(to, size, &address);
-    if (place != PLACE_DIRECT) {
+    enum memory_kind kind = memory_classify(to, size, &address);
+    if (kind != MEMORY_DIRECT) {
         spin_note_effect();
         memory_sync();
     }
-    if (place == PLACE_SHARED) {
+    if (kind == MEMORY_SHARED) {
         recxl_write(now.worker, address, from, size);
-    } else if (place == PLACE_HOME) {
-        home_copy(pointer_to(to), from, size);
+    } else if (kind == MEMORY_LIBC) {
+        libc_copy(pointer_to(to), from, size);
     } else {
-        if (place == PLACE_NEIGHBOUR) {
+        if (kind == MEMORY_NEIGHBOUR) {
             recxl_fence(now.worker);
         }
         memcpy(pointer_to(to), from, size);
@@ -174,7 +172,10 @@ void *recxl_fill(void *to, int byte, size_t size)
     return to;
 }
 
-/* One host thread runs them all, so on private memory any instruction is atomic. */
+/*
+ * One host thread runs all threads of a CN, so on private memory any instruction is atomic. On
+ * shared memory the instruction works on `scratch`, while the core holds the line.
+ */
 void *memory_open(void *address, size_t size)
 {
     struct thread *thread = now.thread;
@@ -182,14 +183,14 @@ void *memory_open(void *address, size_t size)
     size_t room = LINE_BYTES - pointer % LINE_BYTES;
     recxl_addr shared;
     size = size != 0 ? size : min_u64(room, MAX_ATOMIC_BYTES);
-    enum place place = memory_place(pointer, size, &shared);
+    enum memory_kind kind = memory_classify(pointer, size, &shared);
     thread->opened = 0;
-    if (place == PLACE_HOME) {
+    if (kind == MEMORY_LIBC) {
         recxl_sys_refuse("an atomic on the C library's own data");
     }
-    if (place != PLACE_SHARED) {
+    if (kind != MEMORY_SHARED) {
         recxl_mfence();
-        if (place == PLACE_NEIGHBOUR) {
+        if (kind == MEMORY_NEIGHBOUR) {
             spin_note_effect();
         }
         return address;

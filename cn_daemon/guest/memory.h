@@ -15,6 +15,13 @@ static inline bool shared_address(uintptr_t pointer, recxl_addr *address)
     return pointer - (uintptr_t)recxl_data_start < now.data_bytes;
 }
 
+/* Whether the address is shared, and the set-up is over, so that only the model has its bytes. */
+static inline bool is_in_model(uintptr_t pointer)
+{
+    recxl_addr ignored;
+    return now.is_timed && shared_address(pointer, &ignored);
+}
+
 /* Turns the instructions that the program has run since the last call into time. */
 static inline void memory_spend(void)
 {
@@ -39,7 +46,7 @@ static inline void memory_prepare(void)
     memory_spend();
 }
 
-/* The same before anything else. */
+/* The same, before anything but an access. It also lets the other cores catch up with this one. */
 static inline void memory_sync(void)
 {
     memory_prepare();
@@ -48,15 +55,16 @@ static inline void memory_sync(void)
     }
 }
 
-enum place {
-    PLACE_DIRECT, /* the thread's own, a constant, or nobody's, which faults as it would anywhere */
-    PLACE_SHARED,
-    PLACE_NEIGHBOUR, /* private to another thread of this CN */
-    PLACE_HOME,
+enum memory_kind {
+    MEMORY_DIRECT, /* the thread's own, a constant, or nobody's, which faults as it would anywhere
+                    */
+    MEMORY_SHARED,
+    MEMORY_NEIGHBOUR, /* private to another thread of this CN */
+    MEMORY_LIBC,      /* the C library's own data, which is on cn0 */
 };
 
 /* Ends the run if the address is in the private memory of another CN. */
-enum place memory_place(uintptr_t pointer, size_t size, recxl_addr *address);
+enum memory_kind memory_classify(uintptr_t pointer, size_t size, recxl_addr *address);
 
 /* Behind the stubs in spin.c, which give them their public names. */
 const void *memory_load(const void *from, size_t size);

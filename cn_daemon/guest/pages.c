@@ -1,7 +1,6 @@
 #include "cn_daemon/guest/pages.h"
 
 #include <errno.h>
-#include <sys/mman.h>
 
 #include "cn_daemon/guest/faults.h"
 #include "cn_daemon/guest/memory.h"
@@ -68,7 +67,10 @@ static void store_changes(const struct page *page)
     }
 }
 
-/* A visitor whose CN has died is dead too, and must not write behind the back of its heir. */
+/*
+ * A remote thread whose CN has died is dead too. Its changes are dropped, since a survivor that has
+ * been told of the death may have taken over its data.
+ */
 void pages_close(void)
 {
     pages_park();
@@ -81,21 +83,20 @@ void pages_close(void)
 
 bool pages_can_open(uintptr_t address)
 {
-    recxl_addr ignored;
     for (size_t i = 0; i < page_count(); i++) {
         if (address - first_page()[i].address < PAGE_BYTES) {
             return false;
         }
     }
-    return now.is_timed && shared_address(address, &ignored);
+    return is_in_model(address);
 }
 
 void pages_open(uintptr_t address)
 {
     struct thread *thread = now.thread;
     int saved_errno = errno;
-    bool was_in_home_call = thread->in_home_call;
-    thread->in_home_call = false;
+    bool was_in_libc_call = thread->in_libc_call;
+    thread->in_libc_call = false;
     spin_note_effect();
     memory_spend();
     if (page_count() == MAX_OPEN_PAGES) {
@@ -116,6 +117,6 @@ void pages_open(uintptr_t address)
         show(closed);
     }
     now.has_open_pages = true;
-    thread->in_home_call = was_in_home_call;
+    thread->in_libc_call = was_in_libc_call;
     errno = saved_errno;
 }

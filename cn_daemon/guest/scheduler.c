@@ -4,13 +4,13 @@
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
-#include "cn_daemon/guest/home.h"
+#include "cn_daemon/guest/libc.h"
 #include "cn_daemon/guest/memory.h"
-#include "cn_daemon/guest/travel.h"
+#include "cn_daemon/guest/migration.h"
 
 #define SLICE_PS (20 * PS_PER_US)
 #define PRIVATE_POLL_PS PS_PER_US
-/* The switch takes a time that is further ahead for a fault. */
+/* The switch refuses a frame whose next event is too far ahead, so a core idles in stretches. */
 #define LONGEST_IDLE_PS (10000 * PS_PER_S)
 #define LAST_TIME_PS (5000000 * PS_PER_S)
 
@@ -32,12 +32,12 @@ struct task *task_create(struct host *host, struct thread *thread)
 
 void task_destroy(struct host *host, struct task *task)
 {
-    struct task **place = &host->tasks;
-    while (*place != NULL && *place != task) {
-        place = &(*place)->next_of_host;
+    struct task **link = &host->tasks;
+    while (*link != NULL && *link != task) {
+        link = &(*link)->next_of_host;
     }
-    *place = task->next_of_host;
-    buffer_free(&task->departure);
+    *link = task->next_of_host;
+    buffer_free(&task->sent);
     buffer_free(&task->pages);
     free(task);
 }
@@ -53,7 +53,7 @@ static struct cpu *find_idle_cpu(struct host *host, unsigned preferred)
     return NULL;
 }
 
-/* A visitor goes to the front, since its own core stands idle meanwhile. */
+/* A remote thread goes to the front, since the core on its own CN may stand idle meanwhile. */
 void task_make_ready(struct host *host, struct task *task)
 {
     struct cpu *cpu = find_idle_cpu(host, task->core);
@@ -62,17 +62,17 @@ void task_make_ready(struct host *host, struct task *task)
         cpu->is_idle = false;
         cpu->next_task = task;
         host_rouse(cpu->worker);
-    } else if (task->is_visitor && host->ready.first != NULL && !host->ready.first->is_visitor) {
-        task->next_in_line = host->ready.first;
+    } else if (task->is_remote && host->ready.first != NULL && !host->ready.first->is_remote) {
+        task->next_in_queue = host->ready.first;
         host->ready.first = task;
     } else {
-        line_append(&host->ready, task);
+        task_queue_append(&host->ready, task);
     }
 }
 
-static void disturb(struct host *host, struct task *task)
+static void notify(struct host *host, struct task *task)
 {
-    task->disturbed = true;
+    task->notified = true;
     if (task->state == TASK_ASLEEP && task->waits_for != NULL) {
         task_make_ready(host, task);
     }
@@ -83,7 +83,7 @@ void scheduler_line_changed(struct host *host, uint32_t line)
     for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
         for (unsigned i = 0; i < task->line_count; i++) {
             if (task->lines[i] == line) {
-                disturb(host, task);
+                notify(host, task);
             }
         }
     }
@@ -93,7 +93,7 @@ void scheduler_wake_all(struct host *host)
 {
     host->news++;
     for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
-        disturb(host, task);
+        notify(host, task);
     }
 }
 
@@ -114,9 +114,10 @@ static void fire_timers(struct host *host, uint64_t now_ps)
     }
     host->next_timer_ps = NEVER;
     for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
-        if (task->state == TASK_ASLEEP && task->waits_for != NULL && task->wake_ps <= now_ps) {
+        bool has_timer = task->state == TASK_ASLEEP && task->waits_for != NULL;
+        if (has_timer && task->wake_ps <= now_ps) {
             task_make_ready(host, task);
-        } else if (task->state == TASK_ASLEEP && task->waits_for != NULL) {
+        } else if (has_timer) {
             host->next_timer_ps = min_u64(host->next_timer_ps, task->wake_ps);
         }
     }
@@ -129,7 +130,7 @@ static struct task *await_task(struct cpu *cpu)
         uint64_t now_ps = recxl_now_ps(cpu->worker);
         if (cpu->next_task == NULL && host->ready.first != NULL) {
             cpu->is_idle = false;
-            return line_take(&host->ready);
+            return task_queue_take(&host->ready);
         }
         cpu->is_idle = cpu->next_task == NULL;
         fire_timers(host, now_ps);
@@ -139,7 +140,8 @@ static struct task *await_task(struct cpu *cpu)
             return task;
         }
         if (host->next_timer_ps != NEVER && now_ps > LAST_TIME_PS) {
-            fault_give_up(host, "the program is still running after 5,000,000 s of model time");
+            fault_note(host, NOTE_GAVE_UP,
+                       "the program is still running after 5,000,000 s of model time");
             host->next_timer_ps = NEVER;
         }
         host_idle(cpu->worker, host->next_timer_ps == NEVER
@@ -172,24 +174,24 @@ void scheduler_run(struct cpu *cpu)
     for (struct task *task; (task = await_task(cpu)) != NULL;) {
         run_task(cpu, task);
         if (task->state == TASK_READY) {
-            line_append(&host->ready, task);
-        } else if (task->state == TASK_LEAVING) {
-            travel_send(host, task);
+            task_queue_append(&host->ready, task);
+        } else if (task->state == TASK_MIGRATING) {
+            migration_send_thread(host, task);
         } else if (task->state == TASK_ENDED) {
             uint32_t handle = task->thread->handle;
             task_destroy(host, task);
-            home_forget(host, handle);
+            libc_release(host, handle);
             slot_unmap(handle_id(handle));
         }
     }
     cpu->is_idle = false;
 }
 
-static bool must_make_way(const struct cpu *cpu)
+static bool must_preempt(const struct cpu *cpu)
 {
     const struct task *next = cpu->host->ready.first;
     return next != NULL && (recxl_now_ps(cpu->worker) >= cpu->slice_end_ps ||
-                            (next->is_visitor && cpu->task->thread->home_depth == 0));
+                            (next->is_remote && cpu->task->thread->libc_depth == 0));
 }
 
 /* Every hook that can switch has spent the budget first, so none is lost here. */
@@ -198,14 +200,14 @@ void scheduler_grant(const struct cpu *cpu)
     if (cpu->worker == NULL) {
         now.budget_granted = SETUP_TICK_INSTRUCTIONS;
     } else {
-        bool is_due = cpu->host->is_over || must_make_way(cpu) ||
+        bool is_due = cpu->host->is_over || must_preempt(cpu) ||
                       recxl_now_ps(cpu->worker) >= cpu->host->next_timer_ps;
         now.budget_granted = is_due ? -1 : TICK_INSTRUCTIONS;
     }
     recxl_budget = now.budget_granted;
 }
 
-static void make_way(bool willingly)
+static void reschedule(bool yields)
 {
     memory_sync();
     if (!now.is_timed) {
@@ -213,9 +215,9 @@ static void make_way(bool willingly)
         return;
     }
     struct host *host = now.cpu->host;
-    home_end_if_orphaned();
+    libc_end_if_orphaned();
     fire_timers(host, recxl_now_ps(now.worker));
-    if (host->is_over || must_make_way(now.cpu) || (willingly && host->ready.first != NULL)) {
+    if (host->is_over || must_preempt(now.cpu) || (yields && host->ready.first != NULL)) {
         recxl_fence(now.worker);
         context_switch_out(TASK_READY);
     } else {
@@ -226,17 +228,17 @@ static void make_way(bool willingly)
 void recxl_tick(void)
 {
     spin_catch_up();
-    make_way(false);
+    reschedule(false);
 }
 
 void scheduler_yield(void)
 {
     if (now.is_timed) {
-        make_way(true);
+        reschedule(true);
     }
 }
 
-void scheduler_breathe(void)
+void scheduler_end_step(void)
 {
     memory_sync();
     if (now.is_timed) {
@@ -264,17 +266,16 @@ static bool begin_watch(struct task *task, const struct watch *watch, uint64_t *
 
 void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_ps, const char *what)
 {
-    memory_sync();
-    recxl_fence(now.worker);
+    recxl_mfence();
     struct host *host = now.cpu->host;
     struct task *task = now.cpu->task;
     bool unchanged = task->news_seen == host->news;
     task->news_seen = host->news;
-    task->disturbed = false;
+    task->notified = false;
     for (size_t i = 0; unchanged && i < count; i++) {
         unchanged = begin_watch(task, &watches[i], &until_ps);
     }
-    if (unchanged && !task->disturbed && until_ps > recxl_now_ps(now.worker)) {
+    if (unchanged && !task->notified && until_ps > recxl_now_ps(now.worker)) {
         task->wake_ps = until_ps;
         task->waits_for = what;
         task->waits_at = count > 0 ? watches[0].address : 0;

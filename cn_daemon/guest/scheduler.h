@@ -25,5 +25,5 @@ void scheduler_yield(void);
 /* Sleeps until one of the values differs, there is news, or `until_ps`. It may return early. */
 void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_ps,
                      const char *what);
-/* Lets the daemon answer the switch. */
-void scheduler_breathe(void);
+/* Waits out a window, so that the daemon answers the switch and is not taken for dead. */
+void scheduler_end_step(void);

@@ -1,10 +1,10 @@
 /* The runtime's side of services.h and of <recxl.h>. */
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/memory.h"
+#include "cn_daemon/guest/migration.h"
 #include "cn_daemon/guest/recxl.h"
 #include "cn_daemon/guest/scheduler.h"
 #include "cn_daemon/guest/setup.h"
-#include "cn_daemon/guest/travel.h"
 
 /* A longer sleep is taken to be for ever, which keeps sums of times within 64 bits. */
 #define LONGEST_SLEEP_PS (1000000 * PS_PER_S)
@@ -50,13 +50,13 @@ void recxl_sys_spawn(uint32_t handle, void *argument)
     setup_end();
     spin_note_effect();
     recxl_mfence();
-    travel_spawn(now.cpu->host, handle, argument);
+    migration_spawn(now.cpu->host, handle, argument);
 }
 
 void recxl_sys_end_thread(void)
 {
-    while (now.thread->home_depth > 0) {
-        recxl_sys_leave_home();
+    while (now.thread->libc_depth > 0) {
+        recxl_sys_leave_libc();
     }
     recxl_mfence();
     context_switch_out(TASK_ENDED);
@@ -68,7 +68,7 @@ void recxl_sys_exit(int status)
     recxl_mfence();
     host_note(now.cpu->host->cn, (struct note){.kind = NOTE_EXIT, .value = (uint8_t)status});
     if (now.is_timed) {
-        travel_end_everywhere(now.cpu->host);
+        migration_end_everywhere(now.cpu->host);
     } else {
         now.cpu->host->is_over = true;
         setup_end();
@@ -96,7 +96,11 @@ uint64_t recxl_cycles(void)
     return recxl_cycles_read;
 }
 
-/* In the set-up nobody else could change anything, so time jumps, or else the set-up is over. */
+/*
+ * During the set-up no other thread exists that could change a value. So a wait with a deadline
+ * just moves the clock on, and a wait without one ends the set-up. False once the deadline has
+ * passed.
+ */
 static bool wait_until(const struct watch *watches, size_t count, uint64_t deadline_ps,
                        const char *what)
 {
@@ -120,7 +124,7 @@ bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const
     recxl_addr ignored;
     memcpy(watch.bytes, &seen, sizeof seen);
     spin_note_effect();
-    if (memory_place(watch.address, watch.size, &ignored) == PLACE_HOME) {
+    if (memory_classify(watch.address, watch.size, &ignored) == MEMORY_LIBC) {
         recxl_sys_refuse("a lock in the C library's own data");
     }
     return wait_until(&watch, 1, deadline_ps, what);
@@ -173,7 +177,7 @@ size_t recxl_sys_heap_bytes(void)
 
 bool recxl_sys_is_heap(const void *address)
 {
-    return (uintptr_t)address - HOME_HEAP >= HOME_HEAP_BYTES;
+    return !is_in_libc_heap((uintptr_t)address);
 }
 
 void recxl_roi_begin(void)

@@ -21,7 +21,7 @@ enum {
     MAX_THREADS = 500000 /* over a whole run */
 };
 
-/* A handle names a thread and the life of its CN, and is never 0. */
+/* A handle names a thread and the generation of its CN, and is never 0. */
 uint32_t recxl_sys_self(void);
 /* 0 if the CN that thread `id` would run on is dead. */
 uint32_t recxl_sys_handle(uint32_t id);
@@ -55,8 +55,8 @@ unsigned recxl_sys_cores(void);
 size_t recxl_sys_heap_bytes(void);
 bool recxl_sys_is_heap(const void *address);
 /* Keeps the C library to the calling thread, on cn0, until as many calls of the second. */
-void recxl_sys_enter_home(void);
-void recxl_sys_leave_home(void);
+void recxl_sys_enter_libc(void);
+void recxl_sys_leave_libc(void);
 
 /* The support library's side. */
 _Noreturn void recxl_program_main(char **argv);

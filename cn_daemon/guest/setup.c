@@ -2,12 +2,11 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
-#include "cn_daemon/guest/home_heap.h"
+#include "cn_daemon/guest/libc_heap.h"
 #include "cn_daemon/guest/memory.h"
 #include "cn_daemon/guest/scheduler.h"
 #include "cn_daemon/guest/streams.h"
@@ -19,12 +18,6 @@ enum {
 };
 
 static bool main_is_done_setting_up;
-
-static bool map_shared(uintptr_t start, size_t bytes, int access, int placement)
-{
-    return mmap(pointer_to(start), bytes, access,
-                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | placement, -1, 0) != MAP_FAILED;
-}
 
 uint64_t setup_map(uint64_t limit_bytes, struct error *error)
 {
@@ -38,7 +31,7 @@ uint64_t setup_map(uint64_t limit_bytes, struct error *error)
         return 0;
     }
     if (now.heap_bytes == 0 &&
-        !map_shared(SHARED_HEAP, limit_bytes - data_bytes, PROT_NONE, MAP_FIXED_NOREPLACE)) {
+        !map_zeroes(SHARED_HEAP, limit_bytes - data_bytes, PROT_NONE, MAP_FIXED_NOREPLACE)) {
         error_set(error, "cannot reserve %s of addresses for the heap: %s",
                   human_bytes(limit_bytes).text, strerror(errno));
         return 0;
@@ -48,17 +41,17 @@ uint64_t setup_map(uint64_t limit_bytes, struct error *error)
     return limit_bytes;
 }
 
-static char *home_strdup(const char *text)
+static char *libc_heap_strdup(const char *text)
 {
-    return memcpy(home_heap_alloc(strlen(text) + 1), text, strlen(text) + 1);
+    return memcpy(libc_heap_alloc(strlen(text) + 1), text, strlen(text) + 1);
 }
 
-static char **home_arguments(const struct properties *properties)
+static char **make_arguments(const struct properties *properties)
 {
-    char **argv = home_heap_alloc((properties->count + 1) * sizeof *argv);
+    char **argv = libc_heap_alloc((properties->count + 1) * sizeof *argv);
     size_t count = 0;
     for (char *argument; (argument = program_argument(properties, count)) != NULL; count++) {
-        argv[count] = home_strdup(argument);
+        argv[count] = libc_heap_strdup(argument);
         free(argument);
     }
     argv[count] = NULL;
@@ -69,22 +62,23 @@ static char **home_arguments(const struct properties *properties)
     return argv;
 }
 
-/* It starts on this process's own stack, where a thread on another CN could not find it. */
-static void move_environment_home(void)
+/* The environment starts on this process's own stack, which a thread on another CN cannot reach. */
+static void move_environment(void)
 {
     size_t count = 0;
     while (environ[count] != NULL) {
         count++;
     }
-    char **moved = home_heap_alloc((count + 1) * sizeof *moved);
+    char **moved = libc_heap_alloc((count + 1) * sizeof *moved);
     for (size_t i = 0; i <= count; i++) {
-        moved[i] = i < count ? home_strdup(environ[i]) : NULL;
+        moved[i] = i < count ? libc_heap_strdup(environ[i]) : NULL;
     }
     environ = moved;
-    home_heap_start_afresh();
+    libc_heap_start_afresh();
 }
 
-static void ship(struct recxl_setup *image, uintptr_t start, uintptr_t end)
+/* Sends the pages to the MNs. Their memory starts as zeroes, so pages of zeroes are left out. */
+static void write_image(struct recxl_setup *image, uintptr_t start, uintptr_t end)
 {
     static const uint8_t ZEROES[PAGE_BYTES];
     size_t zero_pages = 0;
@@ -101,16 +95,17 @@ static void ship(struct recxl_setup *image, uintptr_t start, uintptr_t end)
 
 void setup_run(struct host *host, struct recxl_setup *image)
 {
-    if (host->id != HOME_CN) {
-        fault_give_up(host, "the main thread died with cn0, during the set-up");
+    if (host->id != LIBC_CN) {
+        fault_note(host, NOTE_GAVE_UP, "the main thread died with cn0, during the set-up");
         return;
     }
-    if (!home_heap_map() || !streams_hand_over() ||
+    if (!map_zeroes(LIBC_HEAP, LIBC_HEAP_BYTES, PROT_READ | PROT_WRITE, MAP_FIXED_NOREPLACE) ||
+        !streams_hand_over() ||
         mprotect(pointer_to(SHARED_HEAP), now.heap_bytes, PROT_READ | PROT_WRITE) != 0) {
         fault_end_process("cannot prepare the program's memory and streams: %s", strerror(errno));
     }
-    char **argv = home_arguments(host->properties);
-    move_environment_home();
+    char **argv = make_arguments(host->properties);
+    move_environment();
     struct task *task = task_create(host, thread_create(handle_of(host, 0), argv));
     struct cpu cpu = {.host = host, .task = task};
     while (!main_is_done_setting_up) {
@@ -120,8 +115,8 @@ void setup_run(struct host *host, struct recxl_setup *image)
         host_pause_setup(image);
     }
     if (!host->is_over) {
-        ship(image, (uintptr_t)recxl_data_start, (uintptr_t)recxl_data_end);
-        ship(image, task->thread->escape_top, HEAP_START + recxl_heap_used);
+        write_image(image, (uintptr_t)recxl_data_start, (uintptr_t)recxl_data_end);
+        write_image(image, task->thread->escape_top, HEAP_START + recxl_heap_used);
     }
     task_make_ready(host, task);
 }
@@ -139,8 +134,8 @@ void setup_end(void)
 void setup_close_memory(void)
 {
     if (!now.is_timed &&
-        !(map_shared(SHARED_HEAP, now.heap_bytes, PROT_NONE, MAP_FIXED) &&
-          map_shared((uintptr_t)recxl_data_start, now.data_bytes, PROT_NONE, MAP_FIXED))) {
+        !(map_zeroes(SHARED_HEAP, now.heap_bytes, PROT_NONE, MAP_FIXED) &&
+          map_zeroes((uintptr_t)recxl_data_start, now.data_bytes, PROT_NONE, MAP_FIXED))) {
         fault_end_process("cannot close the shared addresses: %s", strerror(errno));
     }
     now.is_timed = true;

@@ -1,14 +1,15 @@
 /*
- * Puts spinning threads to sleep, in two ways.
+ * Puts spinning threads to sleep, so that the host need not run each round of their loops.
  *
  * 1. Now and then a probe follows a thread for a few hooks. If its registers, stacks and
- * thread-local data come back to what they were, and it has changed nothing shared meanwhile, then
- * it would repeat that for as long as the values that it loaded stay. So it sleeps until one
- * changes.
+ *    thread-local data come back to what they were, and it has changed nothing shared meanwhile,
+ *    then it would repeat that for as long as the values that it loaded stay. So it sleeps until
+ *    one changes.
  * 2. A loop that counts its rounds never repeats itself. If it does nothing but poll one value, it
  *    runs ahead on that value until its next tick, and then sleeps through the time that it has
  *    used, or until the value changes. So a loop that gives up takes as long as it should.
- * 3. If it goes on for very long, it also naps, for an eighth of the time that it has spun.
+ * 3. If such a loop goes on for very long, it also naps, for an eighth of the time that it has
+ *    spun.
  */
 #pragma once
 

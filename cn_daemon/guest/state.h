@@ -1,7 +1,10 @@
 /*
+ * The runtime under a user's program, and the state that its files share. It is the emulator's own:
+ * the paper (section VI) replays traces, and does not run programs.
+ *
  * The runtime is a workload whose workers are schedulers. Each runs the program's threads on stacks
- * of their own. A thread can move to another process in the middle of a hook, so code that runs on
- * its stack keeps no pointer to a host, CPU or task across a switch: it looks at `now` again.
+ * of their own. A thread can migrate to another process in the middle of a hook, so code that runs
+ * on its stack keeps no pointer to a host, CPU or task across a switch: it looks at `now` again.
  */
 #pragma once
 
@@ -14,11 +17,11 @@
 #include "libnode/config/config.h"
 
 enum {
-    HOME_CN = 0,
+    LIBC_CN = 0,         /* it runs main, and holds the C library's state */
     HANDLE_ID_BITS = 20, /* of id + 1; the generation is above them */
 };
 
-/* What goes with a thread when it travels. */
+/* The part of a thread's state that migrates with it. It lies in the thread's slot. */
 struct thread {
     _Alignas(LINE_BYTES) uint8_t scratch[MAX_HOOK_LOAD_BYTES];
     uint32_t handle;
@@ -28,8 +31,8 @@ struct thread {
     uint32_t sse_control;
     uint16_t x87_control;
     uint64_t seen_ps;    /* the latest time that it has run at */
-    unsigned home_depth; /* calls of home_enter that are open */
-    bool in_home_call;
+    unsigned libc_depth; /* calls of recxl_sys_enter_libc that are open */
+    bool in_libc_call;
 
     /* The atomic that is open. */
     uintptr_t opened;
@@ -43,33 +46,33 @@ enum task_state {
     TASK_READY,
     TASK_RUNNING,
     TASK_ASLEEP,
-    TASK_LEAVING, /* for the other end of its journey */
-    TASK_AWAY,
+    TASK_MIGRATING, /* it is about to be sent to cn0, or back */
+    TASK_AWAY,      /* its thread is on cn0 */
     TASK_ENDED,
 };
 
 /* A thread, as the CN that it is on or belongs to sees it. */
 struct task {
     struct task *next_of_host;
-    struct task *next_in_line; /* for a core, or for the C library */
+    struct task *next_in_queue; /* for a core, or for the C library */
     struct thread *thread;
     enum task_state state;
-    bool is_visitor;
-    unsigned core; /* that it last ran on */
+    bool is_remote; /* it belongs to another CN, and has migrated here */
+    unsigned core;  /* that it last ran on */
     uint32_t news_seen;
 
     uint64_t wake_ps;
-    bool disturbed; /* since it began to watch */
+    bool notified; /* of a change or of news, since it began to watch */
     unsigned line_count;
     uint32_t lines[MAX_WATCHES];
     const char *waits_for;
     uintptr_t waits_at;
 
-    struct buffer departure; /* the letter that it left in */
-    struct buffer pages;     /* those that library code has open */
+    struct buffer sent;  /* the message in which it migrated to cn0 */
+    struct buffer pages; /* those that library code has open */
 };
 
-struct task_line {
+struct task_queue {
     struct task *first;
     struct task *last;
 };
@@ -94,7 +97,7 @@ struct host {
     const struct properties *properties;
     struct cpu cpus[MAX_CORES];
     struct task *tasks;
-    struct task_line ready;
+    struct task_queue ready;
     uint64_t next_timer_ps; /* no timer is earlier */
     bool is_over;
 
@@ -105,9 +108,9 @@ struct host {
     uint64_t rejoined;
     uint64_t recovered_ps;
 
-    /* On cn0. */
-    uint32_t library_user;
-    struct task_line library_queue;
+    /* On cn0: the handle of the thread that has the C library, or 0, and those that wait for it. */
+    uint32_t libc_owner;
+    struct task_queue libc_waiters;
 };
 
 /* What runs in this process at the moment. Without a thread, that is the emulator. */
@@ -134,6 +137,12 @@ struct now {
 
 extern struct now now;
 
+/* Whether the C library is in the middle of a call that the program made. */
+static inline bool is_program_call(void)
+{
+    return now.thread != NULL && now.thread->in_libc_call;
+}
+
 static inline uint32_t handle_id(uint32_t handle)
 {
     return (uint32_t)(handle & low_bits(HANDLE_ID_BITS)) - 1;
@@ -149,7 +158,7 @@ static inline uint32_t handle_of(const struct host *host, uint32_t id)
     return (id + 1) | (uint32_t)host->view.generations[id % host->cns] << HANDLE_ID_BITS;
 }
 
-/* A CN can hear from a life that its own view does not have yet, and that one is not dead. */
+/* A CN can hear from a generation that its own view does not have yet. That one is not dead. */
 static inline bool handle_died(const struct host *host, uint32_t handle)
 {
     unsigned cn = handle_cn(host, handle);
@@ -158,16 +167,16 @@ static inline bool handle_died(const struct host *host, uint32_t handle)
            (generation == host->view.generations[cn] && !has_bit(host->view.members, cn));
 }
 
-static inline void line_append(struct task_line *line, struct task *task)
+static inline void task_queue_append(struct task_queue *queue, struct task *task)
 {
-    task->next_in_line = NULL;
-    *(line->first == NULL ? &line->first : &line->last->next_in_line) = task;
-    line->last = task;
+    task->next_in_queue = NULL;
+    *(queue->first == NULL ? &queue->first : &queue->last->next_in_queue) = task;
+    queue->last = task;
 }
 
-static inline struct task *line_take(struct task_line *line)
+static inline struct task *task_queue_take(struct task_queue *queue)
 {
-    struct task *task = line->first;
-    line->first = task != NULL ? task->next_in_line : NULL;
+    struct task *task = queue->first;
+    queue->first = task != NULL ? task->next_in_queue : NULL;
     return task;
 }

@@ -34,9 +34,11 @@ static struct {
 } outputs[STDERR_FILENO + 1] = {{.emulator_fd = 0}, {.emulator_fd = 1}, {.emulator_fd = 2}};
 
 static bool is_reserved[FIRST_EMULATOR_FD];
-static size_t bytes_said;
+static size_t bytes_sent;
 
-/* So the program gets the same numbers on every engine, however many files the emulator has. */
+/*
+ * The program then gets the same descriptors on every engine, however many the emulator has open.
+ */
 void streams_reserve(void)
 {
     int fd;
@@ -63,7 +65,7 @@ static bool replace_output(int fd)
     return true;
 }
 
-/* As on a terminal, so that a line that has been printed outlives a crash. */
+/* Standard output is line-buffered, as on a terminal, so that a printed line outlives a crash. */
 bool streams_hand_over(void)
 {
     static char buffer[BUFSIZ];
@@ -91,29 +93,18 @@ static enum note_kind output_kind(int fd)
     return NOTE_KINDS;
 }
 
-static void say(enum note_kind kind, const uint8_t *bytes, size_t size)
+static void send_output(enum note_kind kind, const uint8_t *bytes, size_t size)
 {
     for (size_t at = 0, part; at < size; at += part) {
         part = min_u64(size - at, BYTES_PER_FRAME);
         host_note(now.cpu->host->cn,
                   (struct note){.kind = kind, .bytes = bytes + at, .size = part});
-        bytes_said += part + sizeof(struct note);
-        if (bytes_said >= BYTES_PER_FRAME) {
-            bytes_said = 0;
-            scheduler_breathe();
+        bytes_sent += part + sizeof(struct note);
+        if (bytes_sent >= BYTES_PER_FRAME) {
+            bytes_sent = 0;
+            scheduler_end_step();
         }
     }
-}
-
-static bool is_program_call(void)
-{
-    return now.thread != NULL && now.thread->in_home_call;
-}
-
-static bool is_shared(const void *pointer)
-{
-    recxl_addr ignored;
-    return now.is_timed && shared_address((uintptr_t)pointer, &ignored);
 }
 
 ssize_t __wrap_write(int fd, const void *from, size_t size)
@@ -122,27 +113,29 @@ ssize_t __wrap_write(int fd, const void *from, size_t size)
         return syscall(SYS_write, fd > 0 && fd <= STDERR_FILENO ? outputs[fd].emulator_fd : fd,
                        from, size);
     }
-    now.thread->in_home_call = false;
-    void *copy = is_shared(from) ? recxl_copy(mem_alloc(size, 1), from, size) : NULL;
+    now.thread->in_libc_call = false;
+    void *bounce = is_in_model((uintptr_t)from) ? recxl_copy(mem_alloc(size, 1), from, size) : NULL;
     enum note_kind kind = output_kind(fd);
     ssize_t written = (ssize_t)size;
     if (kind == NOTE_KINDS) {
-        written = syscall(SYS_write, fd, copy != NULL ? copy : from, size);
+        written = syscall(SYS_write, fd, bounce != NULL ? bounce : from, size);
     } else {
-        say(kind, copy != NULL ? copy : from, size);
+        send_output(kind, bounce != NULL ? bounce : from, size);
     }
-    free(copy);
-    now.thread->in_home_call = true;
+    free(bounce);
+    now.thread->in_libc_call = true;
     return written;
 }
 
-/* A daemon that waited for a slow pipe or a person would be fenced. */
+/*
+ * A daemon that blocked on a slow pipe or a terminal would be fenced, so this waits in short turns.
+ */
 static void await_input(int fd)
 {
     int wait_ms = (int)min_u64(now.config->sw.timeout_ps / PS_PER_MS / 4, LONGEST_POLL_MS);
     while (fd >= 0 && poll(&(struct pollfd){fd, POLLIN, 0}, 1, wait_ms) == 0 &&
            (fcntl(fd, F_GETFL) & O_NONBLOCK) == 0) {
-        scheduler_breathe();
+        scheduler_end_step();
     }
 }
 
@@ -151,14 +144,14 @@ ssize_t __wrap_read(int fd, void *to, size_t size)
     if (!is_program_call()) {
         return syscall(SYS_read, fd, to, size);
     }
-    now.thread->in_home_call = false;
+    now.thread->in_libc_call = false;
     await_input(fd);
-    void *copy = is_shared(to) ? mem_alloc(size, 1) : NULL;
-    ssize_t got = syscall(SYS_read, fd, copy != NULL ? copy : to, size);
-    if (copy != NULL && got > 0) {
-        recxl_copy(to, copy, (size_t)got);
+    void *bounce = is_in_model((uintptr_t)to) ? mem_alloc(size, 1) : NULL;
+    ssize_t got = syscall(SYS_read, fd, bounce != NULL ? bounce : to, size);
+    if (bounce != NULL && got > 0) {
+        recxl_copy(to, bounce, (size_t)got);
     }
-    free(copy);
-    now.thread->in_home_call = true;
+    free(bounce);
+    now.thread->in_libc_call = true;
     return got;
 }

@@ -5,10 +5,10 @@
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
-#include "cn_daemon/guest/home.h"
+#include "cn_daemon/guest/libc.h"
+#include "cn_daemon/guest/migration.h"
 #include "cn_daemon/guest/scheduler.h"
 #include "cn_daemon/guest/setup.h"
-#include "cn_daemon/guest/travel.h"
 #include "libnode/config/program.h"
 
 static void *prepare(struct recxl_plan *plan)
@@ -50,13 +50,13 @@ static void work(void *state, struct recxl_worker *worker)
     struct cpu *cpu = &host->cpus[host_core(worker)];
     setup_close_memory();
     *cpu = (struct cpu){.host = host, .worker = worker};
-    if (host->is_over && host->id == HOME_CN && host_core(worker) == 0) {
-        travel_end_everywhere(host);
+    if (host->is_over && host->id == LIBC_CN && host_core(worker) == 0) {
+        migration_end_everywhere(host);
     }
     scheduler_run(cpu);
 }
 
-/* Slots stay mapped: where CNs share a process, a thread of this one may be visiting cn0. */
+/* Slots stay mapped: where CNs share a process, a thread of this one may be running on cn0. */
 static void destroy(void *state)
 {
     struct host *host = state;
@@ -81,9 +81,9 @@ static void changed(void *state, uint32_t line)
     scheduler_line_changed(state, line);
 }
 
-static void letter(void *state, const uint8_t *bytes, size_t size)
+static void message(void *state, const uint8_t *bytes, size_t size)
 {
-    travel_take_letter(state, bytes, size);
+    migration_receive(state, bytes, size);
 }
 
 static void take_view(struct host *host, const struct view *view)
@@ -107,47 +107,38 @@ static void news(void *state)
         take_view(host, view);
     }
     if (host_is_stopped(host->cn) || (host->is_over && host->rejoined != 0)) {
-        travel_end_everywhere(host);
+        migration_end_everywhere(host);
     } else if (!host->is_over && handle_died(host, 1)) {
-        fault_give_up(host, "the main thread died with cn0, so the program cannot finish");
+        fault_note(host, NOTE_GAVE_UP,
+                   "the main thread died with cn0, so the program cannot finish");
     }
     scheduler_wake_all(host);
-}
-
-static void say_waiting(struct host *host, struct buffer *text)
-{
-    host_note(host->cn,
-              (struct note){.kind = NOTE_WAITING, .bytes = text->bytes, .size = text->size});
-    text->size = 0;
 }
 
 static void explain(void *state)
 {
     struct host *host = state;
-    struct buffer text = {0};
-    FOR_EACH_BIT (cn, host->id == HOME_CN ? low_bits(host->cns) : 0) {
+    FOR_EACH_BIT (cn, host->id == LIBC_CN ? low_bits(host->cns) : 0) {
         if (handle_died(host, (uint32_t)cn + 1)) {
-            buffer_printf(&text,
-                          "the threads on %s have died (%u, %u, ...), and others may be waiting "
-                          "for one of them",
-                          node_name(cn).text, (unsigned)cn, (unsigned)cn + host->cns);
-            say_waiting(host, &text);
+            fault_note(host, NOTE_WAITING,
+                       "the threads on %s have died (%u, %u, ...), and others may be waiting "
+                       "for one of them",
+                       node_name(cn).text, (unsigned)cn, (unsigned)cn + host->cns);
         }
     }
     for (const struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
         if (task->state == TASK_ASLEEP) {
-            buffer_printf(&text, "thread %" PRIu32 " on %s waits for %s",
-                          handle_id(task->thread->handle), node_name(host->id).text,
-                          task->waits_for != NULL ? task->waits_for
-                                                  : "another to leave the C library");
-            buffer_printf(&text, task->waits_at != 0 ? ", at 0x%" PRIxPTR : "", task->waits_at);
-            say_waiting(host, &text);
+            struct error at;
+            error_set(&at, task->waits_at != 0 ? ", at 0x%" PRIxPTR : "", task->waits_at);
+            fault_note(host, NOTE_WAITING, "thread %" PRIu32 " on %s waits for %s%s",
+                       handle_id(task->thread->handle), node_name(host->id).text,
+                       task->waits_for != NULL ? task->waits_for : "another to leave the C library",
+                       at.text);
         }
     }
-    buffer_free(&text);
 }
 
-static const struct recxl_hosting HOSTING = {attach, switching, changed, letter, news, explain};
+static const struct recxl_hosting HOSTING = {attach, switching, changed, message, news, explain};
 
 const struct recxl_workload PROGRAM = {
     .name = PROGRAM_WORKLOAD,

@@ -63,10 +63,10 @@ TEST(the_dead_take_neither_a_signal_nor_the_c_library_with_them)
     for (unsigned ns = 5000; ns < 5800; ns += 100) {
         expect(0,
                "recxl run --engine inproc --set switch.detect_delay=0 --kill cn1@%uns -- " CASES
-               "mishaps dead_visitor",
+               "mishaps death_in_libc",
                ns);
     }
-    expect(0, "recxl run --kill cn1@5us -- " CASES "mishaps dead_visitor");
+    expect(0, "recxl run --kill cn1@5us -- " CASES "mishaps death_in_libc");
 }
 
 TEST(new_threads_avoid_a_dead_node_and_use_it_once_it_is_back)

@@ -11,9 +11,9 @@ static pthread_cond_t condition = PTHREAD_COND_INITIALIZER;
 static pthread_barrier_t barrier;
 static volatile int flag;
 
-static void *increment(void *place)
+static void *increment(void *counter)
 {
-    ++*(volatile int *)place; /* NOLINT(*NullDereference) */
+    ++*(volatile int *)counter; /* NOLINT(*NullDereference) */
     return NULL;
 }
 
@@ -169,7 +169,7 @@ static void *print_for_ever(void *unused)
 }
 
 /* cn1 dies while its thread is at cn0, inside the C library. */
-static void dead_visitor(void)
+static void death_in_libc(void)
 {
     CHECK(join(spawn(print_for_ever, NULL)) ==
           PTHREAD_CANCELED); /* NOLINT(performance-no-int-to-ptr) */
@@ -188,6 +188,6 @@ int main(int argc, char **argv)
     CASE(counting_spin)
     CASE(dead_waiter)
     CASE(members)
-    CASE(dead_visitor)
+    CASE(death_in_libc)
     return EXIT_FAILURE;
 }

@@ -51,7 +51,7 @@ void import_redirect(const char *name, struct buffer *stubs, struct buffer *rena
     } else if (word_matches(name, REFUSED)) {
         buffer_printf(stubs, "mov $1f, %%edi\njmp recxl_sys_refuse\n1: .string \"%s\"\n", name);
     } else {
-        buffer_printf(stubs, "mov $%s, %%r11d\njmp recxl_home_stub\n",
+        buffer_printf(stubs, "mov $%s, %%r11d\njmp recxl_call_libc\n",
                       name + (is_explicit ? strlen(LIBC_PREFIX) : 0));
     }
 }

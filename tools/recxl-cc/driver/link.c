@@ -12,7 +12,7 @@
     "--wrap=_ZSt17rethrow_exceptionNSt15__exception_ptr13exception_ptrE," \
     "--wrap=_ZNSt15__exception_ptr13exception_ptr9_M_addrefEv,"           \
     "--wrap=_ZNSt15__exception_ptr13exception_ptr10_M_releaseEv"
-/* runtime/home_heap.c and runtime/streams.c have these. */
+/* libc_heap.c and streams.c in cn_daemon/guest have these. */
 #define RUNTIME_WRAPS                                                                       \
     "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free,--wrap=read,--wrap=__read," \
     "--wrap=write,--wrap=__write"

@@ -94,12 +94,13 @@ static int side_of(const struct tree_node *node)
     return node == node->parent->children[RIGHT];
 }
 
-/* Hangs `heir`, which may be NULL, where `node` hangs. */
-static void replace(struct tree_node *header, struct tree_node *node, struct tree_node *heir)
+/* Hangs `replacement`, which may be NULL, where `node` hangs. */
+static void replace(struct tree_node *header, struct tree_node *node, struct tree_node *replacement)
 {
-    *(node->parent == header ? &header->parent : &node->parent->children[side_of(node)]) = heir;
-    if (heir != NULL) {
-        heir->parent = node->parent;
+    *(node->parent == header ? &header->parent : &node->parent->children[side_of(node)]) =
+        replacement;
+    if (replacement != NULL) {
+        replacement->parent = node->parent;
     }
 }
 

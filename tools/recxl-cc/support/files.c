@@ -25,20 +25,20 @@ LIBC(char *, realpath, (const char *path, char *resolved));
 LIBC(char *, getcwd, (char *to, size_t size));
 LIBC(char *, getenv, (const char *name));
 
-/* On cn0 throughout, so that the thread makes one journey and not one for each word. */
+/* On cn0 throughout, so that the thread migrates once, and not for each word. */
 static char *share(char *text, bool frees)
 {
     char *copy = text != NULL ? strdup(text) : NULL;
     if (frees) {
         libc_free(text);
     }
-    recxl_sys_leave_home();
+    recxl_sys_leave_libc();
     return copy;
 }
 
 char *getenv(const char *name)
 {
-    recxl_sys_enter_home();
+    recxl_sys_enter_libc();
     return share(libc_getenv(name), false);
 }
 
@@ -49,7 +49,7 @@ char *realpath(const char *path, char *resolved)
     if (resolved != NULL) {
         return libc_realpath(path, resolved);
     }
-    recxl_sys_enter_home();
+    recxl_sys_enter_libc();
     return share(libc_realpath(path, NULL), true);
 }
 
@@ -58,7 +58,7 @@ char *getcwd(char *to, size_t size)
     if (to != NULL) {
         return libc_getcwd(to, size);
     }
-    recxl_sys_enter_home();
+    recxl_sys_enter_libc();
     return share(libc_getcwd(NULL, 0), true);
 }
 
@@ -67,7 +67,7 @@ ssize_t getdelim(char **line, size_t *room, int end, FILE *file)
 {
     char *read = NULL;
     size_t read_room = 0;
-    recxl_sys_enter_home();
+    recxl_sys_enter_libc();
     ssize_t length = libc_getdelim(&read, &read_room, end, file);
     size_t needed = length > 0 ? (size_t)length + 1 : 1;
     if (*line == NULL || *room < needed) {
@@ -83,7 +83,7 @@ ssize_t getdelim(char **line, size_t *room, int end, FILE *file)
         memcpy(*line, read, needed);
     }
     libc_free(read);
-    recxl_sys_leave_home();
+    recxl_sys_leave_libc();
     return length;
 }
 /* NOLINTEND(clang-analyzer-unix.Malloc) */
@@ -129,8 +129,8 @@ void setbuf(FILE *file, char *buffer)
     setvbuf(file, buffer, buffer != NULL ? _IOFBF : _IONBF, BUFSIZ);
 }
 
-ALSO(recxl_sys_enter_home, flockfile);
-ALSO(recxl_sys_leave_home, funlockfile);
+ALSO(recxl_sys_enter_libc, flockfile);
+ALSO(recxl_sys_leave_libc, funlockfile);
 
 int ftrylockfile(FILE *file)
 {
@@ -141,12 +141,12 @@ int ftrylockfile(FILE *file)
 struct dirent *readdir(DIR *folder)
 {
     static __thread struct dirent copy;
-    recxl_sys_enter_home();
+    recxl_sys_enter_libc();
     const struct dirent *entry = libc_readdir(folder);
     if (entry != NULL) {
         memcpy(&copy, entry, offsetof(struct dirent, d_name) + strlen(entry->d_name) + 1);
     }
-    recxl_sys_leave_home();
+    recxl_sys_leave_libc();
     return entry != NULL ? &copy : NULL;
 }
 
@@ -157,7 +157,7 @@ static ssize_t move_at(int fd, char *bytes, size_t size, off_t offset, bool writ
     char chunk[CHUNK_BYTES];
     size_t done = 0;
     ssize_t moved = CHUNK_BYTES;
-    recxl_sys_enter_home();
+    recxl_sys_enter_libc();
     while (done < size && moved == CHUNK_BYTES) {
         size_t part = size - done < CHUNK_BYTES ? size - done : CHUNK_BYTES;
         if (writes) {
@@ -169,7 +169,7 @@ static ssize_t move_at(int fd, char *bytes, size_t size, off_t offset, bool writ
         }
         done += moved > 0 ? (size_t)moved : 0;
     }
-    recxl_sys_leave_home();
+    recxl_sys_leave_libc();
     return moved < 0 && done == 0 ? -1 : (ssize_t)done;
 }
 
@@ -189,7 +189,7 @@ ALSO(pwrite, pwrite64);
 static ssize_t move_parts(int fd, const struct iovec *parts, int count, bool writes)
 {
     ssize_t done = 0;
-    recxl_sys_enter_home();
+    recxl_sys_enter_libc();
     for (int i = 0; i < count; i++) {
         ssize_t moved = writes ? write(fd, parts[i].iov_base, parts[i].iov_len)
                                : read(fd, parts[i].iov_base, parts[i].iov_len);
@@ -198,7 +198,7 @@ static ssize_t move_parts(int fd, const struct iovec *parts, int count, bool wri
             break;
         }
     }
-    recxl_sys_leave_home();
+    recxl_sys_leave_libc();
     return done;
 }
 

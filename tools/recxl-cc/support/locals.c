@@ -5,7 +5,7 @@
 #include "tools/recxl-cc/support/support.h"
 
 enum {
-    KEYS = 128 /* the least that POSIX allows; every value travels with its thread */
+    KEYS = 128 /* the least that POSIX allows; every value migrates with its thread */
 };
 
 struct destructor {

@@ -114,12 +114,12 @@ int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
 
 static void release_robust(struct mutex *mutex, enum health if_healthy)
 {
-    struct mutex **place = &robust_held;
-    while (*place != NULL && *place != mutex) {
-        place = &(*place)->next_held;
+    struct mutex **link = &robust_held;
+    while (*link != NULL && *link != mutex) {
+        link = &(*link)->next_held;
     }
-    if (*place != NULL) {
-        *place = mutex->next_held;
+    if (*link != NULL) {
+        *link = mutex->next_held;
     }
     if (mutex->health != HEALTHY || if_healthy != HEALTHY) {
         mutex->health = if_healthy == HEALTHY ? UNRECOVERABLE : ABANDONED;

@@ -16,7 +16,7 @@ enum {
 static struct {
     uint32_t lock;
     uint32_t is_seeded;
-    uint32_t place;
+    uint32_t index;
     uint32_t history[LONG_LAG];
 } lagged;
 
@@ -24,9 +24,9 @@ static uint64_t congruential;
 
 static uint32_t next_lagged(void)
 {
-    uint32_t place = lagged.place;
-    lagged.place = (place + 1) % LONG_LAG;
-    return (lagged.history[(place + SHORT_LAG) % LONG_LAG] += lagged.history[place]) >> 1;
+    uint32_t index = lagged.index;
+    lagged.index = (index + 1) % LONG_LAG;
+    return (lagged.history[(index + SHORT_LAG) % LONG_LAG] += lagged.history[index]) >> 1;
 }
 
 static void seed_lagged(unsigned seed)
@@ -36,7 +36,7 @@ static void seed_lagged(unsigned seed)
         lagged.history[i] = (uint32_t)value;
         value = (value * SEED_FACTOR % INT32_MAX + INT32_MAX) % INT32_MAX;
     }
-    lagged.place = 0;
+    lagged.index = 0;
     for (unsigned i = 0; i < WARM_UP; i++) {
         next_lagged();
     }

@@ -19,8 +19,8 @@
     __asm__(".weak " #alias "\n.type " #alias ", @function\n" #alias ": jmp " #name)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-#define LOAD(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
-#define STORE(place, value) __atomic_store_n(&(place), value, __ATOMIC_RELEASE)
+#define LOAD(object) __atomic_load_n(&(object), __ATOMIC_ACQUIRE)
+#define STORE(object, value) __atomic_store_n(&(object), value, __ATOMIC_RELEASE)
 
 enum {
     LINE = 64

@@ -7,7 +7,8 @@
 
 #include "libnode/base.h"
 
-bool home_heap_map(void);
-void *home_heap_alloc(size_t size);
-/* What follows gets addresses that do not depend on the size of the arguments and environment. */
-void home_heap_start_afresh(void);
+void *libc_heap_alloc(size_t size);
+/*
+ * Skips ahead, so that later addresses do not depend on the size of the arguments and environment.
+ */
+void libc_heap_start_afresh(void);

@@ -1,7 +1,6 @@
-#include "cn_daemon/guest/home_heap.h"
+#include "cn_daemon/guest/libc_heap.h"
 
 #include <errno.h>
-#include <sys/mman.h>
 
 #include "cn_daemon/guest/context.h"
 
@@ -24,16 +23,9 @@ void __wrap_free(void *block);
 static size_t used_bytes;
 static void *free_blocks[SIZE_CLASSES];
 
-bool home_heap_map(void)
+void libc_heap_start_afresh(void)
 {
-    return mmap(pointer_to(HOME_HEAP), HOME_HEAP_BYTES, PROT_READ | PROT_WRITE,
-                MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE | MAP_NORESERVE, -1,
-                0) != MAP_FAILED;
-}
-
-void home_heap_start_afresh(void)
-{
-    used_bytes = max_u64(used_bytes, HOME_HEAP_BYTES / 16);
+    used_bytes = max_u64(used_bytes, LIBC_HEAP_BYTES / 16);
 }
 
 static size_t *size_of(void *block)
@@ -41,7 +33,7 @@ static size_t *size_of(void *block)
     return (size_t *)block - 1;
 }
 
-void *home_heap_alloc(size_t size)
+void *libc_heap_alloc(size_t size)
 {
     unsigned class = SMALLEST_CLASS;
     while (class < SIZE_CLASSES && bit(class) < size) {
@@ -50,8 +42,8 @@ void *home_heap_alloc(size_t size)
     void *block = class < SIZE_CLASSES ? free_blocks[class] : NULL;
     if (block != NULL) {
         free_blocks[class] = *(void **)block;
-    } else if (class < SIZE_CLASSES && HEADER_BYTES + bit(class) <= HOME_HEAP_BYTES - used_bytes) {
-        block = pointer_to(HOME_HEAP + used_bytes + HEADER_BYTES);
+    } else if (class < SIZE_CLASSES && HEADER_BYTES + bit(class) <= LIBC_HEAP_BYTES - used_bytes) {
+        block = pointer_to(LIBC_HEAP + used_bytes + HEADER_BYTES);
         used_bytes += HEADER_BYTES + bit(class);
         *size_of(block) = bit(class);
     } else {
@@ -60,17 +52,7 @@ void *home_heap_alloc(size_t size)
     return block;
 }
 
-static bool is_for_program(void)
-{
-    return now.thread != NULL && now.thread->in_home_call;
-}
-
-static bool is_in_home_heap(const void *block)
-{
-    return (uintptr_t)block - HOME_HEAP < HOME_HEAP_BYTES;
-}
-
-/* glibc's allocator keeps a cache in thread-local data, which must not travel with a thread. */
+/* glibc's allocator keeps a cache in thread-local data, which must not migrate with a thread. */
 #define AS_EMULATOR(statement)                         \
     do {                                               \
         uintptr_t thread_pointer = use_emulator_tls(); \
@@ -81,8 +63,8 @@ static bool is_in_home_heap(const void *block)
 void *__wrap_malloc(size_t size)
 {
     void *block;
-    if (is_for_program()) {
-        return home_heap_alloc(size);
+    if (is_program_call()) {
+        return libc_heap_alloc(size);
     }
     AS_EMULATOR(block = __real_malloc(size));
     return block;
@@ -92,8 +74,8 @@ void *__wrap_calloc(size_t count, size_t size)
 {
     void *block;
     size_t bytes;
-    if (is_for_program() && !__builtin_mul_overflow(count, size, &bytes)) {
-        block = home_heap_alloc(bytes);
+    if (is_program_call() && !__builtin_mul_overflow(count, size, &bytes)) {
+        block = libc_heap_alloc(bytes);
         return block == NULL ? NULL : memset(block, 0, bytes);
     }
     AS_EMULATOR(block = __real_calloc(count, size));
@@ -102,7 +84,7 @@ void *__wrap_calloc(size_t count, size_t size)
 
 void __wrap_free(void *block)
 {
-    if (is_in_home_heap(block)) {
+    if (is_in_libc_heap((uintptr_t)block)) {
         unsigned class = lowest_bit(*size_of(block));
         *(void **)block = free_blocks[class];
         free_blocks[class] = block;
@@ -117,11 +99,11 @@ void *__wrap_realloc(void *old, size_t size)
     if (old == NULL) {
         return __wrap_malloc(size);
     }
-    if (!is_in_home_heap(old)) {
+    if (!is_in_libc_heap((uintptr_t)old)) {
         AS_EMULATOR(block = __real_realloc(old, size));
         return block;
     }
-    block = size <= *size_of(old) ? old : home_heap_alloc(size);
+    block = size <= *size_of(old) ? old : libc_heap_alloc(size);
     if (block != NULL && block != old) {
         memcpy(block, old, *size_of(old));
         __wrap_free(old);

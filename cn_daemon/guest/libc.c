@@ -1,11 +1,10 @@
-#include "cn_daemon/guest/home.h"
+#include "cn_daemon/guest/libc.h"
 
 #include <errno.h>
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/memory.h"
 #include "cn_daemon/guest/scheduler.h"
-#include "cn_daemon/guest/travel.h"
 
 enum {
     INTEGER_ARGUMENTS = 6,
@@ -28,13 +27,13 @@ _Static_assert(offsetof(struct call, stack) == 192 && sizeof(struct call) == 256
                    MAX_STACK_WORDS == 128,
                "the assembly has these numbers");
 
-void home_invoke(struct call *call);
-void home_call(struct call *call);
+void libc_invoke(struct call *call);
+void libc_call(struct call *call);
 
 /* recxl-cc links each such function of the program to a stub: its address to r11, then here. */
 __asm__(".pushsection .text\n"
-        ".globl recxl_home_stub\n"
-        "recxl_home_stub:\n"
+        ".globl recxl_call_libc\n"
+        "recxl_call_libc:\n"
         "    .cfi_startproc\n"
         "    sub $264, %rsp\n"
         "    .cfi_def_cfa_offset 272\n"
@@ -45,14 +44,14 @@ __asm__(".pushsection .text\n"
         "    .endr\n"
         "    lea 272(%rsp), %rax; mov %rax, 192(%rsp)\n"
         "    mov %rsp, %rdi\n"
-        "    call home_call\n"
+        "    call libc_call\n"
         "    mov 208(%rsp), %rax; mov 216(%rsp), %rdx\n"
         "    movups 224(%rsp), %xmm0; movups 240(%rsp), %xmm1\n"
         "    add $264, %rsp\n"
         "    .cfi_def_cfa_offset 8\n"
         "    ret\n"
         "    .cfi_endproc\n"
-        "home_invoke:\n"
+        "libc_invoke:\n"
         "    .cfi_startproc\n"
         "    push %rbx\n"
         "    sub $1024, %rsp\n"
@@ -75,74 +74,81 @@ __asm__(".pushsection .text\n"
         "    .cfi_endproc\n"
         ".popsection\n");
 
-void home_forget(struct host *host, uint32_t handle)
+void libc_release(struct host *host, uint32_t handle)
 {
-    if (host->library_user != handle) {
+    if (host->libc_owner != handle) {
         return;
     }
-    struct task *next = line_take(&host->library_queue);
-    host->library_user = next != NULL ? next->thread->handle : 0;
+    struct task *next = task_queue_take(&host->libc_waiters);
+    host->libc_owner = next != NULL ? next->thread->handle : 0;
     if (next != NULL) {
         task_make_ready(host, next);
     }
 }
 
-void home_end_if_orphaned(void)
+void libc_end_if_orphaned(void)
 {
-    if (now.cpu->task->is_visitor && !now.thread->in_home_call &&
+    if (now.cpu->task->is_remote && !now.thread->in_libc_call &&
         handle_died(now.cpu->host, now.thread->handle)) {
         context_switch_out(TASK_ENDED);
     }
 }
 
-/* In the set-up there is one thread, so the lock is taken for nothing but its own sake. */
-void recxl_sys_enter_home(void)
+/* Goes to cn0, or back from it. The fence lets the other CN see all of the thread's stores. */
+static void migrate(void)
+{
+    recxl_mfence();
+    context_switch_out(TASK_MIGRATING);
+}
+
+/* The lock is recursive, since flockfile holds it across other calls. */
+void recxl_sys_enter_libc(void)
 {
     struct thread *thread = now.thread;
     spin_note_effect();
     memory_sync();
-    if (thread->home_depth++ > 0) {
+    if (thread->libc_depth++ > 0) {
         return;
     }
-    if (now.cpu->host->id != HOME_CN) {
-        travel();
+    if (now.cpu->host->id != LIBC_CN) {
+        migrate();
     } else if (now.is_timed) {
-        recxl_fence(now.worker); /* what the call says outside is then durable */
+        recxl_fence(now.worker); /* output must not get ahead of the stores before it */
     }
     struct host *host = now.cpu->host;
-    if (host->library_user == 0) {
-        host->library_user = thread->handle;
+    if (host->libc_owner == 0) {
+        host->libc_owner = thread->handle;
     } else {
-        line_append(&host->library_queue, now.cpu->task);
+        task_queue_append(&host->libc_waiters, now.cpu->task);
         context_switch_out(TASK_ASLEEP);
     }
-    home_end_if_orphaned();
+    libc_end_if_orphaned();
 }
 
-void recxl_sys_leave_home(void)
+void recxl_sys_leave_libc(void)
 {
     memory_sync();
-    if (now.thread->home_depth == 0) {
+    if (now.thread->libc_depth == 0 || --now.thread->libc_depth > 0) {
         return;
     }
-    if (--now.thread->home_depth > 0) {
-        return;
-    }
-    home_end_if_orphaned();
-    home_forget(now.cpu->host, now.thread->handle);
-    if (now.cpu->task->is_visitor) {
-        travel();
+    libc_end_if_orphaned();
+    libc_release(now.cpu->host, now.thread->handle);
+    if (now.cpu->task->is_remote) {
+        migrate();
     }
 }
 
-void home_copy(void *to, const void *from, size_t size)
+void libc_copy(void *to, const void *from, size_t size)
 {
-    recxl_sys_enter_home();
+    recxl_sys_enter_libc();
     memcpy(to, from, size);
-    recxl_sys_leave_home();
+    recxl_sys_leave_libc();
 }
 
-/* A path or a struct, which is all that is left once reads and writes are taken care of. */
+/*
+ * Opens the shared pages that the integer arguments point into. streams.c deals with the buffers of
+ * reads and writes, so what is left is a path or a struct, which spans at most two pages.
+ */
 static void open_arguments(const struct call *call)
 {
     pages_close();
@@ -156,23 +162,26 @@ static void open_arguments(const struct call *call)
     }
 }
 
-/* The kernel does not fault on a closed page: it fails with EFAULT, having done nothing. */
-void home_call(struct call *call)
+/*
+ * A system call raises no signal on a closed page: it fails with EFAULT. The call is then made once
+ * more, with the pages of its arguments open.
+ */
+void libc_call(struct call *call)
 {
     struct thread *thread = now.thread;
-    bool was_in_home_call = thread->in_home_call;
+    bool was_in_libc_call = thread->in_libc_call;
     int errno_before = errno == EFAULT ? 0 : errno;
-    recxl_sys_enter_home();
-    thread->in_home_call = true;
+    recxl_sys_enter_libc();
+    thread->in_libc_call = true;
     errno = errno_before;
-    home_invoke(call);
+    libc_invoke(call);
     if (errno == EFAULT && now.is_timed) {
         open_arguments(call);
         errno = errno_before;
-        home_invoke(call);
+        libc_invoke(call);
     }
     int errno_after = errno;
-    thread->in_home_call = was_in_home_call;
-    recxl_sys_leave_home();
+    thread->in_libc_call = was_in_libc_call;
+    recxl_sys_leave_libc();
     errno = errno_after;
 }

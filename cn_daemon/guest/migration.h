@@ -1,0 +1,14 @@
+/*
+ * The messages between the runtimes of the CNs. They start threads, end the program, and migrate a
+ * thread to cn0 and back. A thread's slot has the same address on every CN, so its pointers stay
+ * good and only the used parts of the slot have to be sent.
+ */
+#pragma once
+
+#include "cn_daemon/guest/state.h"
+
+void migration_spawn(struct host *host, uint32_t handle, void *argument);
+void migration_end_everywhere(struct host *host);
+/* From the scheduler, for a task that is TASK_MIGRATING. */
+void migration_send_thread(struct host *host, struct task *task);
+void migration_receive(struct host *host, const uint8_t *bytes, size_t size);
