@@ -3,9 +3,13 @@
 
 #include "libnode/base.h"
 
+/*
+ * Goes up with any change to wire.proto, or to the numbers in msg.h, frame.h or counters.h. It is a
+ * macro because RUNTIME_VERSION needs it as text.
+ */
+#define WIRE_VERSION 3
+
 enum {
-    /* Goes up with any change to wire.proto, or to the numbers in msg.h, frame.h or counters.h. */
-    WIRE_VERSION = 3,
     MAX_PACKET_BYTES = 64 << 20,  /* of a body */
     MAX_GREETING_BYTES = 4 << 10, /* the same, from a link that has not joined as a node */
 };

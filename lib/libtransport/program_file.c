@@ -10,6 +10,7 @@
 
 struct facts {
     uint64_t hash;
+    bool has_runtime; /* of any version */
     bool is_workload;
 };
 
@@ -31,16 +32,17 @@ static bool inspect_bytes(const char *path, const char *bytes, size_t size, stru
                           struct error *error)
 {
     const char *version = find_version(bytes, size, PROGRAM_MARK);
+    facts->has_runtime = version != NULL;
     if (version == NULL) {
         return error_set(error, "%s was not built by recxl-cc or recxl-c++", path);
     }
-    if (strcmp(version, RECXL_VERSION) != 0) {
+    if (strcmp(version, RUNTIME_VERSION) != 0) {
         return error_set(
-            error, "%s was built by ReCXL %.20s, and this is " RECXL_VERSION "; link it again",
+            error, "%s was built by ReCXL %.40s, and this is " RUNTIME_VERSION "; link it again",
             path, version);
     }
-    *facts =
-        (struct facts){XXH3_64bits(bytes, size), find_version(bytes, size, WORKLOAD_MARK) != NULL};
+    facts->hash = XXH3_64bits(bytes, size);
+    facts->is_workload = find_version(bytes, size, WORKLOAD_MARK) != NULL;
     return true;
 }
 
@@ -94,9 +96,9 @@ static char *search_path(const char *name)
     while (folders != NULL && *folders != '\0') {
         size_t length = strcspn(folders, ":");
         char *path = mem_printf("%.*s/%s", (int)length, folders, name);
-        struct error ignored;
-        uint64_t hash;
-        if (length > 0 && program_file_inspect(path, &hash, &ignored)) {
+        struct facts facts = {0};
+        inspect(path, &facts, &(struct error){0});
+        if (length > 0 && facts.has_runtime) {
             return path;
         }
         free(path);

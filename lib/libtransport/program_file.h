@@ -2,11 +2,16 @@
 #pragma once
 
 #include "libnode/config/program.h"
+#include "proto/packet.h"
 
 /* Every such program has this text in it, and then the version of its runtime. */
 #define PROGRAM_MARK "\x7fReCXL runtime "
 /* A workload has this one too. */
 #define WORKLOAD_MARK "\x7fReCXL workload "
+#define QUOTED(text) #text
+#define VALUE_QUOTED(macro) QUOTED(macro)
+/* A program has the daemons inside it, so it has to speak this build's wire version. */
+#define RUNTIME_VERSION RECXL_VERSION " (wire version " VALUE_QUOTED(WIRE_VERSION) ")"
 #define OWN_FILE "/proc/self/exe"
 
 /* Checks that the file is such a program, of this version, and hashes it. */

@@ -253,7 +253,8 @@ static json_t *program_to_json(const struct run *run)
 
 json_t *switch_status(const struct sw *sw)
 {
-    json_t *status = json_pack("{si ss}", "format", RESULT_FORMAT, "version", RECXL_VERSION);
+    json_t *status = json_pack("{si ss si}", "format", RESULT_FORMAT, "version", RECXL_VERSION,
+                               "model", RESULT_MODEL);
     add_verdict(status, sw);
     add_totals(status, sw);
     add_cluster(status, sw);

@@ -1,6 +1,8 @@
 """Sources that were written for the release, built against this build's installed tree. The
 argument is the build's folder."""
 
+import json
+import os
 import re
 import shutil
 import sys
@@ -9,7 +11,7 @@ import unittest
 from pathlib import Path
 
 import fixtures
-from glue import SOURCE, ScratchTest, flags, install
+from glue import SOURCE, ScratchTest, flags, install, run
 
 BUILD = Path(sys.argv.pop())
 HOME = Path(tempfile.mkdtemp(prefix="recxl-test-"))
@@ -69,6 +71,35 @@ class Sources(ScratchTest):
         released = {(key, kind) for key, kind in fixtures.rows("result_keys.txt")
                     if key.startswith("result.program")}
         self.assertLessEqual(released, fixtures.typed_keys(self.result("members.run"), "result"))
+
+    def test_what_the_release_linked_is_refused_until_it_is_linked_again(self):
+        link = ["cc", "workload/counter.c", *flags("recxl-worker"), "-o", "counter"]
+        self.here(*link)
+        self.here("recxl", "run", "--ops", 2, "--out", "old", "--", "./counter")
+        # Any other binary is refused for a run of this release.
+        self.here(*link, "-O1")
+        self.assertIn("another binary", self.here("recxl", "run", "--replay", "old", status=2))
+
+        # The release wrote no model, and no wire version in the mark of an executable.
+        result = self.result("old")
+        del result["model"]
+        (self.scratch / "old/result.json").write_text(json.dumps(result))
+        wire = re.search(r" \(wire version \d+\)", self.here("cn_daemon", "--version"))[0].encode()
+        program = self.scratch / "counter"
+        self.assertIn(wire, program.read_bytes())
+        program.write_bytes(program.read_bytes().replace(wire, bytes(len(wire))))
+        for words in (["--", "./counter"], ["--engine", "inproc", "--", "./counter"],
+                      ["--replay", "old"], ["--replay", "old", "--engine", "inproc"]):
+            self.assertIn("link it again", self.here("recxl", "run", *words, status=2))
+        self.assertIn("link it again", run(
+            "recxl", "run", "--", "counter", status=2, cwd=self.scratch / "old",
+            env={"PATH": f"{self.scratch}:{os.environ['PATH']}"}))
+
+        self.here(*link, "-O2")
+        for engine in ("daemons", "inproc"):
+            said = self.here("recxl", "run", "--replay", "old", "--engine", engine)
+            self.assertIn("counted 32\n", said)
+            self.assertIn("the digest may differ", said)
 
 
 if __name__ == "__main__":

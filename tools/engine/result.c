@@ -42,6 +42,10 @@ static bool check_shape(const json_t *result, struct error *error)
         return error_set(error, "format %" JSON_INTEGER_FORMAT " is unknown; this recxl reads %d",
                          json_integer_value(format), RESULT_FORMAT);
     }
+    const json_t *model = json_object_get(result, "model");
+    if (model != NULL && !json_is_integer(model)) {
+        return error_set(error, "\"model\" must be a whole number");
+    }
     if (!json_is_object(json_object_get(result, "config"))) {
         return error_set(error, "\"config\" must be an object");
     }
@@ -117,10 +121,20 @@ bool result_is(const json_t *object, const char *key, const char *text)
     return strcmp(result_text(object, key), text) == 0;
 }
 
-/* A message may quote a path, which need not be UTF-8 as JSON must. */
-static json_t *as_string(const char *text)
+uint64_t result_model(const json_t *result)
 {
-    json_t *string = json_string(text);
+    return json_object_get(result, "model") != NULL ? result_count(result, "model") : 1;
+}
+
+/* Only the first release wrote no model, which tells it from later builds with its version. */
+bool result_is_of_other_release(const json_t *result)
+{
+    return json_object_get(result, "model") == NULL || !result_is(result, "version", RECXL_VERSION);
+}
+
+json_t *result_string(const char *text)
+{
+    json_t *string = text != NULL ? json_string(text) : json_null();
     if (string == NULL) {
         char *ascii = mem_strdup(text);
         for (char *c = ascii; *c != '\0'; c++) {
@@ -137,5 +151,5 @@ void result_add_line(json_t *object, const char *key, const char *text)
     if (!json_is_array(json_object_get(object, key))) {
         json_object_set_new(object, key, json_array());
     }
-    json_array_append_new(json_object_get(object, key), as_string(text));
+    json_array_append_new(json_object_get(object, key), result_string(text));
 }

@@ -20,5 +20,11 @@ double result_real(const json_t *object, const char *key);
 uint64_t result_time_ps(const json_t *object, const char *key);
 bool result_is(const json_t *object, const char *key, const char *text);
 
+/* 1 for a result without the key. */
+uint64_t result_model(const json_t *result);
+bool result_is_of_other_release(const json_t *result);
+
+/* A path, or a message that was cut short, need not be UTF-8 as JSON must. NULL gives null. */
+json_t *result_string(const char *text);
 /* Appends to the list under `key`, such as "reasons". */
 void result_add_line(json_t *object, const char *key, const char *text);

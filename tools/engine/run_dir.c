@@ -2,18 +2,22 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
+#include "libnode/config/ini_file.h"
 #include "libnode/config/program.h"
 #include "libnode/config/text_file.h"
 #include "libtransport/folder.h"
 #include "switch_daemon/server/trace_file.h"
 
 #define RUNS_DIR "runs"
+#define OPEN_FOLDERS 8
 
 static const char *const RUN_ENTRIES[] = {
     RESULT_FILE, ADDRESS_FILE, "journals",      "pids",      "logs",     CONFIG_FILE,
@@ -99,6 +103,19 @@ char *run_dir_create(const char *wanted, const struct config *config, struct err
     return dir;
 }
 
+static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *walk)
+{
+    (void)about, (void)kind, (void)walk;
+    return remove(path);
+}
+
+void run_dir_remove(const char *dir, const char *part)
+{
+    char *path = mem_printf("%s%s", dir, part);
+    nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    free(path);
+}
+
 bool run_dir_has(const char *dir, const char *name)
 {
     char *path = mem_printf("%s/%s", dir, name);
@@ -127,6 +144,17 @@ bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct
         text_file_read(path, &file, error) && text_decode(path, file.bytes, file.size, text, error);
     buffer_free(&file);
     free(path);
+    return ok;
+}
+
+bool run_dir_load_inputs(const char *dir, struct options *options, struct error *error)
+{
+    char *config = mem_printf("%s/" CONFIG_FILE, dir);
+    char *properties = mem_printf("%s/" PROPERTIES_FILE, dir);
+    bool ok = config_load_ini(&options->config, config, error) &&
+              properties_load(&options->properties, properties, error);
+    free(config);
+    free(properties);
     return ok;
 }
 

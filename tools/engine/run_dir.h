@@ -1,7 +1,7 @@
 /* A run's folder; docs/running.md lists what it holds. */
 #pragma once
 
-#include "libnode/config/config.h"
+#include "libnode/config/options.h"
 
 #define ADDRESS_FILE "address"
 #define CONFIG_FILE "config.ini"
@@ -20,10 +20,14 @@ char *run_dir_create(const char *wanted, const struct config *config, struct err
 
 /* An empty folder under runs/, named for the time and the workload. To be freed. */
 char *run_dir_make_new(const char *workload, struct error *error);
+/* Removes the folder with "", or a part such as "/journals". It follows no link. */
+void run_dir_remove(const char *dir, const char *part);
 bool run_dir_has(const char *dir, const char *name);
 /* Returns a descriptor that is closed on exec, or -1. */
 int run_dir_open(const char *dir, const char *name, int flags, struct error *error);
 /* The file as text_decode gives it. */
 bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error);
+/* Reads the run's configuration over that of `options`, and adds its properties. */
+bool run_dir_load_inputs(const char *dir, struct options *options, struct error *error);
 /* The switch's address, to be freed, or NULL. */
 char *run_dir_address(const char *dir, struct error *error);

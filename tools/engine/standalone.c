@@ -6,7 +6,7 @@
 #include "libtransport/program_file.h"
 #include "switch_daemon/server/command.h"
 
-__attribute__((used)) static const char MARK[] = PROGRAM_MARK RECXL_VERSION;
+__attribute__((used)) static const char MARK[] = PROGRAM_MARK RUNTIME_VERSION;
 
 static const struct standalone *own;
 static struct inproc *inproc;

@@ -14,5 +14,5 @@ struct replay_changes {
 /* Fills in the configuration and properties of `options`. Returns the run's result, or NULL. */
 json_t *replay_load(const char *dir, struct replay_changes changes, struct options *options,
                     struct error *error);
-/* Says on standard error how the two digests compare. False if they differ. */
+/* Says on standard error how the two digests compare. False if they differ, and should not. */
 bool replay_compare(const char *dir, const json_t *earlier, const json_t *result);

@@ -4,7 +4,7 @@ import charts
 from charts import Chart
 from experiments import PROTOCOLS, Lab
 from page import Section, Table
-from paper_page import MEAN, bars_and_table, has_recovered, number, with_means
+from paper_page import MEAN, bars_and_table, has_recovered, with_means
 from results import STALLS, Point, ratio, ratios, show, show_bytes
 
 PAPER_CORES = 64
@@ -27,8 +27,7 @@ def recovery(lab: Lab) -> Section:
 
 
 def per_core_us(point: Point, counter: str) -> float:
-    return ratio(number(point, "counters", counter) * 1000,
-                 point.result.get("model_time_ns", 0) * PAPER_CORES)
+    return point.per_ns("counters", counter) * 1000 / PAPER_CORES
 
 
 def store_rate(lab: Lab) -> Section:
@@ -74,7 +73,7 @@ def prefetch(lab: Lab) -> Section:
 
 def sram(lab: Lab) -> Section:
     usual, large = lab.sweeps["protocols"], lab.sweeps["large-sram"]
-    rows = [[point.case, show_bytes(number(point, "log", "peak_sram_bytes")),
+    rows = [[point.case, show_bytes(point.number("log", "peak_sram_bytes")),
              show(ratio(usual.at(point.case, "proactive").time_ns, point.time_ns) - 1, "{:+.1%}")]
             for point in large.points]
     return Section("Cause: bursts of REPLs", [
@@ -83,11 +82,9 @@ def sram(lab: Lab) -> Section:
 
 
 def log_contents(lab: Lab) -> Section:
-    rows = [[point.case, show_bytes(number(point, "log", "peak_dram_bytes")),
-             show(ratio(number(point, "log", "raw_bytes"),
-                        number(point, "log", "compressed_bytes")), "{:.2f}×"),
-             *(show(ratio(number(point, "traffic_bytes", kind),
-                          point.result.get("model_time_ns", 0))) for kind in ["memory", "dumps"])]
+    rows = [[point.case, show_bytes(point.number("log", "peak_dram_bytes")),
+             show(point.compression(), "{:.2f}×"),
+             *(show(point.per_ns("traffic_bytes", kind)) for kind in ["memory", "dumps"])]
             for point in [lab.sweeps["logs"].at("ycsb", "9"), *lab.sweeps["log-contents"].points]]
     return Section("Cause: what is logged", [
         "The paper does not say how much of a record an update writes, nor what values its traces "

@@ -33,10 +33,6 @@ def bars_and_table(name: str, groups: Sequence[str], series: Mapping[str, list[f
             Table(["", *series], rows, 1, "The numbers")]
 
 
-def number(point: Point, group: str, key: str) -> float:
-    return float(point.result[group][key] if point.passed else "nan")
-
-
 def slowdowns(sweep: Sweep, name: str, title: str) -> Finding:
     ours = with_means({each: ratios(sweep.times(each), sweep.times("wb")) for each in PROTOCOLS})
     series = {each: [*ours[each], PAPER_SLOWDOWNS[each]] for each in PROTOCOLS[1:]}
@@ -60,8 +56,8 @@ def by_case(cases: Sequence[str], values: Sequence[float], form: str) -> str:
 def at_head(lab: Lab) -> Finding:
     sweep = lab.sweeps["protocols"]
     points = [sweep.at(case, "proactive") for case in sweep.cases]
-    shares = [100 * ratio(number(point, "counters", "replicated_at_head"),
-                          number(point, "counters", "replicated")) for point in points]
+    shares = [100 * ratio(point.number("counters", "replicated_at_head"),
+                          point.number("counters", "replicated")) for point in points]
     blocks = bars_and_table("at-head", sweep.cases, {"%": shares}, "% of REPLs sent at the head")
     return Finding(Section("REPLs sent at the head of the store buffer", blocks),
                    [("REPLs sent at the head", "high for raytrace, fluidanimate, streamcluster",
@@ -84,14 +80,13 @@ def coalescing(lab: Lab) -> Finding:
 
 def logs(lab: Lab) -> Finding:
     sweep = lab.sweeps["logs"]
-    peaks = [number(point, "log", "peak_dram_bytes") for point in sweep.points]
+    peaks = [point.number("log", "peak_dram_bytes") for point in sweep.points]
     scaled = [peak * PAPER_PERIOD_NS / lab.period_ns(case) / MIB
               for case, peak in zip(sweep.cases, peaks)]
-    factors = [ratio(number(point, "log", "raw_bytes"), number(point, "log", "compressed_bytes"))
-               for point in sweep.points]
-    spills = [number(point, "log", "spills") for point in sweep.points]
+    factors = [point.compression() for point in sweep.points]
+    spills = [point.number("log", "spills") for point in sweep.points]
     rows = [(point.case, show_time(lab.period_ns(point.case)), show_bytes(peaks[i]),
-             show(scaled[i], "{:.1f} MiB"), show_bytes(number(point, "log", "peak_sram_bytes")),
+             show(scaled[i], "{:.1f} MiB"), show_bytes(point.number("log", "peak_sram_bytes")),
              show(spills[i], "{:,.0f}"), show(factors[i], "{:.2f}×"))
             for i, point in enumerate(sweep.points)]
     head = ["", "dump period", "peak DRAM log", "scaled to 2.5 ms", "peak SRAM", "spills",
@@ -111,8 +106,7 @@ def logs(lab: Lab) -> Finding:
 
 def traffic(lab: Lab) -> Finding:
     sweep = lab.sweeps["logs"]
-    series = {kind: [ratio(number(point, "traffic_bytes", kind),
-                           point.result.get("model_time_ns", 0)) for point in sweep.points]
+    series = {kind: [point.per_ns("traffic_bytes", kind) for point in sweep.points]
               for kind in ["memory", "replication", "dumps"]}
     blocks = bars_and_table("traffic", sweep.cases, series, "GB/s, whole cluster")
     return Finding(Section("Bandwidth under proactive", blocks), [

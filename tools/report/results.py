@@ -43,6 +43,15 @@ class Point:
     time_ns: float  # NaN unless it passed
     result: Json  # empty unless it ran to its end
 
+    def number(self, group: str, key: str) -> float:
+        return float(self.result[group][key] if self.passed else "nan")
+
+    def per_ns(self, group: str, key: str) -> float:
+        return ratio(self.number(group, key), self.result.get("model_time_ns", 0))
+
+    def compression(self) -> float:
+        return ratio(self.number("log", "raw_bytes"), self.number("log", "compressed_bytes"))
+
 
 def point_of(entry: Json) -> Point:
     result = entry["result"] or {}

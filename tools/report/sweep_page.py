@@ -6,7 +6,7 @@ from pathlib import Path
 import charts
 from charts import Chart
 from page import Page, Section, Table
-from results import STALLS, Point, Sweep, geometric_mean, ratio, ratios, show_time
+from results import STALLS, Point, Sweep, geometric_mean, ratios, show_time
 
 MAX_BARS = 120
 MAX_ROWS = 60
@@ -45,8 +45,8 @@ def stall_chart(name: str, points: Sequence[Point]) -> Chart:
 
 
 def traffic_chart(points: Sequence[Point]) -> Chart:
-    series = {kind: [ratio(point.result["traffic_bytes"][kind], point.result["model_time_ns"])
-                     for point in points] for kind in points[0].result["traffic_bytes"]}
+    series = {kind: [point.per_ns("traffic_bytes", kind) for point in points]
+              for kind in points[0].result["traffic_bytes"]}
     figure = charts.stacked_rows([name_of(point) for point in points], series,
                                  "GB/s, whole cluster")
     return Chart("traffic", "Traffic by kind.", figure)

@@ -1,7 +1,6 @@
 #include "tools/recxl/litmus/launch.h"
 
 #include <errno.h>
-#include <ftw.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,12 +9,9 @@
 #include "tools/engine/interrupt.h"
 #include "tools/engine/memory_run.h"
 #include "tools/engine/result.h"
+#include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
 #include "workloads/litmus/litmus.h"
-
-enum {
-    OPEN_FOLDERS = 4
-};
 
 static const int STOP_SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
 
@@ -44,14 +40,6 @@ static json_t *launch_inproc(const struct cluster_spec *cluster, struct buffer *
     json_t *result = memory_run_result(&run);
     memory_run_free(&run);
     return result;
-}
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-    (void)status;
-    (void)kind;
-    (void)walk;
-    return remove(path);
 }
 
 /* A signal that came before the launcher listened for it should end the run all the same. */
@@ -87,7 +75,7 @@ static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
         result_add_line(result, "reasons", reason);
         free(reason);
     } else {
-        nftw(dir, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+        run_dir_remove(dir, "");
     }
     free(dir);
     return result;

@@ -1,18 +1,14 @@
 #include "tools/recxl/sweep/outcome.h"
 
-#include <ftw.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "libnode/config/text_file.h"
 #include "libnode/config/units.h"
+#include "switch_daemon/switch.h"
 #include "tools/engine/result.h"
+#include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
-
-enum {
-    OPEN_FOLDERS = 8
-};
 
 static void fail(struct point *point, const char *why)
 {
@@ -21,23 +17,25 @@ static void fail(struct point *point, const char *why)
     point->error = mem_strdup(why);
 }
 
-static bool awaits_checker(const json_t *result)
+bool outcome_is_final(const json_t *result)
 {
-    return result_is(json_object_get(result, "config"), "check.enabled", "on") &&
-           json_object_get(result, "check") == NULL;
+    bool awaits_checker = result_is(json_object_get(result, "config"), "check.enabled", "on") &&
+                          json_object_get(result, "check") == NULL;
+    return result != NULL && verdict_of(result) != VERDICT_FAILED && !awaits_checker;
 }
 
 void point_read_outcome(struct point *point)
 {
     static const char *const LONG_LISTS[] = {
         "config", "nodes", "events", "outside", "journals", "unvouched_addresses", "log_fill"};
-    struct error ignored;
-    json_t *result = result_load(point->dir, &ignored);
+    json_t *result = point->dir != NULL ? result_load(point->dir, &(struct error){0}) : NULL;
     if (result != NULL && verdict_of(result) == VERDICT_FAILED) {
         const char *reason =
             json_string_value(json_array_get(json_object_get(result, "reasons"), 0));
         fail(point, reason != NULL ? reason : "the run failed");
-    } else if (result != NULL && !awaits_checker(result)) {
+    } else if (result != NULL && result_model(result) != RESULT_MODEL) {
+        fail(point, "the program was linked with another model than this recxl's; link it again");
+    } else if (outcome_is_final(result)) {
         for (size_t i = 0; i < COUNT_OF(LONG_LISTS); i++) {
             json_object_del(result, LONG_LISTS[i]);
         }
@@ -92,29 +90,11 @@ static void add_warning(const struct point *point, struct buffer *text)
     }
 }
 
-static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place)
-{
-    (void)about, (void)kind, (void)place;
-    return remove(path);
-}
-
-static void remove_tree(const char *dir, const char *inner)
-{
-    char *path = mem_printf("%s%s", dir, inner);
-    nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
-    free(path);
-}
-
-void point_clear(const struct point *point)
-{
-    remove_tree(point->dir, "");
-}
-
 void point_conclude(struct point *point, const char *why)
 {
     point_read_outcome(point);
     if (point_passed(point)) {
-        remove_tree(point->dir, "/journals");
+        run_dir_remove(point->dir, "/journals");
     } else if (point->state != POINT_DONE && why != NULL) {
         fail(point, why);
     } else if (point->state == POINT_PENDING) {

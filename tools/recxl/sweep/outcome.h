@@ -3,12 +3,12 @@
 
 #include "tools/recxl/sweep/points.h"
 
-/* Makes the point done or failed if its folder has a result that says so. */
+/* Whether a run, if there is one, has got its last verdict, and that is not `failed`. */
+bool outcome_is_final(const json_t *result);
+/* Makes the point done or failed if it has a folder, with a result that says so. */
 void point_read_outcome(struct point *point);
 /* After its command has ended. `why` explains a failure; NULL leaves that to the run. */
 void point_conclude(struct point *point, const char *why);
-/* Removes what an earlier attempt has left. */
-void point_clear(const struct point *point);
 /* Where the command's standard error goes; to be freed. */
 char *point_log_path(const struct point *point);
 

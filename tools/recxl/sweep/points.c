@@ -2,17 +2,15 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <xxhash.h>
 
-#include "libnode/config/ini_file.h"
-#include "libnode/config/options.h"
 #include "libtransport/program_file.h"
 #include "tools/recxl/own_path.h"
+#include "tools/recxl/sweep/folders.h"
 #include "tools/recxl/sweep/placeholders.h"
 
 enum {
@@ -23,6 +21,7 @@ struct builder {
     const struct sweep *sweep;
     char *recxl;
     uint64_t recxl_hash;
+    json_t *scan;
     struct point *point;
     struct filling filling;
     struct options options;
@@ -185,20 +184,17 @@ static bool read_surroundings(struct builder *builder, uint64_t *hash)
 static void name_dir(struct builder *builder, uint64_t hash)
 {
     struct point *point = builder->point;
-    struct buffer text = {0};
-    config_format_ini(&builder->options.config, &text);
-    properties_format(&builder->options.properties, &text);
-    buffer_printf(&text, "%s", config_runs_program(&builder->options.config) ? point->folder : "");
-    char *slug = mem_printf("%.32s", point->sweep_case->name);
-    for (char *at = slug; *at != '\0'; at++) {
+    if (config_runs_program(&builder->options.config)) {
+        hash = XXH3_64bits_withSeed(point->folder, strlen(point->folder), hash);
+    }
+    char *stem = mem_printf("%s/points/%.32s", builder->sweep->out, point->sweep_case->name);
+    for (char *at = stem + strlen(builder->sweep->out) + strlen("/points/"); *at != '\0'; at++) {
         *at = isalnum((unsigned char)*at) ? *at : '_';
     }
-    point->dir = mem_printf("%s/points/%s-%016" PRIx64, builder->sweep->out, slug,
-                            (uint64_t)XXH3_64bits_withSeed(text.bytes, text.size, hash));
+    point->dir = folders_choose(builder->scan, stem, &builder->options, hash);
     free(point->command.items[OUT_PLACE]);
     point->command.items[OUT_PLACE] = mem_strdup(point->dir);
-    free(slug);
-    buffer_free(&text);
+    free(stem);
 }
 
 static bool build_point(struct builder builder, size_t index)
@@ -229,7 +225,8 @@ bool sweep_expand(struct sweep *sweep, const char *out, struct error *error)
     free(here);
     sweep->count = plan->case_count * plan->points_per_case;
     sweep->points = mem_alloc(sweep->count, sizeof *sweep->points);
-    struct builder builder = {.sweep = sweep, .recxl = own_path(NULL), .error = error};
+    struct builder builder = {
+        .sweep = sweep, .recxl = own_path(NULL), .scan = folders_scan(sweep->out), .error = error};
     bool ok = hash_file(builder.recxl, &builder.recxl_hash, error);
     for (size_t first = 0; ok && first < sweep->count; first += plan->points_per_case) {
         ok = false;
@@ -237,6 +234,7 @@ bool sweep_expand(struct sweep *sweep, const char *out, struct error *error)
             ok |= build_point(builder, i);
         }
     }
+    json_decref(builder.scan);
     free(builder.recxl);
     return ok;
 }

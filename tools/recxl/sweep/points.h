@@ -18,7 +18,7 @@ struct point {
     struct words command;
     char *input; /* absolute, like the next two */
     char *folder;
-    char *dir; /* named by a hash of all that decides the result; NULL if the point is refused */
+    char *dir; /* see folders.h; NULL if the point is refused */
     enum point_state state;
     char *error;    /* or NULL */
     json_t *result; /* without its long lists; or NULL */

@@ -15,6 +15,8 @@
 #include "libnode/model_time.h"
 #include "libtransport/host_clock.h"
 #include "tools/engine/interrupt.h"
+#include "tools/engine/result.h"
+#include "tools/engine/run_dir.h"
 #include "tools/recxl/sweep/outcome.h"
 
 #define GRACE_NS (15 * NS_PER_S)
@@ -74,7 +76,7 @@ static void start(struct runner *runner, struct job *job, struct point *point)
     point->state = POINT_PENDING;
     free(point->error);
     point->error = NULL;
-    point_clear(point);
+    run_dir_remove(point->dir, "");
     pid_t parent = getpid();
     pid_t pid = fork();
     if (pid == 0) {
@@ -107,9 +109,7 @@ static void fill(struct runner *runner, struct job *job)
         if (point->state == POINT_DONE) {
             continue;
         }
-        if (point->state != POINT_REFUSED) {
-            point_read_outcome(point);
-        }
+        point_read_outcome(point);
         if (point->state == POINT_REFUSED || point->state == POINT_DONE) {
             report(runner, point, 0);
         } else {
@@ -149,16 +149,22 @@ static void look_at(struct runner *runner, struct job *job)
 
 static void resume(struct runner *runner)
 {
+    size_t inherited = 0;
     for (size_t i = 0; i < runner->sweep->count; i++) {
         struct point *point = &runner->sweep->points[i];
-        if (point->state != POINT_REFUSED) {
-            point_read_outcome(point);
-        }
+        point_read_outcome(point);
         runner->reported += point->state == POINT_DONE;
+        inherited += point->state == POINT_DONE && result_is_of_other_release(point->result);
     }
     if (runner->reported > 0) {
         fprintf(stderr, "%zu of %zu points are done already\n", runner->reported,
                 runner->sweep->count);
+    }
+    if (inherited > 0) {
+        fprintf(stderr,
+                "another release with the same model ran %zu of them; if you have changed the "
+                "emulator, delete %s/points\n",
+                inherited, runner->sweep->out);
     }
 }
 

@@ -1,6 +1,5 @@
 #include "tools/recxl/sweep/tables.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "libnode/model_time.h"
@@ -9,9 +8,14 @@
 #include "tools/engine/verdict.h"
 #include "tools/recxl/sweep/outcome.h"
 
-/* After the axes. "a.b" is the key b of the result's object a. */
-static const char *const POINT_COLUMNS[] = {"status", "exit_status", "time_ns"};
-static const char *const RESULT_COLUMNS[] = {
+/*
+ * After the axes: a key of the point, or else of its result. "a.b" is the key b of the object a.
+ * Scripts count on the order, so a new column goes last.
+ */
+static const char *const COLUMNS[] = {
+    "status",
+    "exit_status",
+    "time_ns",
     "verdict",
     "lost_stores",
     "model_time_ns",
@@ -35,22 +39,9 @@ static const char *const RESULT_COLUMNS[] = {
     "log.compressed_bytes",
     "log.peak_dram_bytes",
     "log.peak_sram_bytes",
+    "dir",
+    "error",
 };
-
-/* A path, or a message that was cut short, need not be UTF-8. */
-static json_t *any_text(const char *text)
-{
-    json_t *string = text != NULL ? json_string(text) : json_null();
-    if (string == NULL) {
-        char *copy = mem_strdup(text);
-        for (unsigned char *at = (unsigned char *)copy; *at != '\0'; at++) {
-            *at = *at > 0x7f ? '?' : *at;
-        }
-        string = json_string(copy);
-        free(copy);
-    }
-    return string;
-}
 
 static json_t *point_to_json(const struct sweep *sweep, const struct point *point)
 {
@@ -60,14 +51,14 @@ static json_t *point_to_json(const struct sweep *sweep, const struct point *poin
     json_t *axes = json_object();
     for (size_t i = 0; i < plan->axis_count; i++) {
         json_object_set_new(axes, plan->axes[i].name,
-                            any_text(sweep_plan_value(plan, point->index, i)));
+                            result_string(sweep_plan_value(plan, point->index, i)));
     }
-    return json_pack("{so so ss so? so? so so sO?}", "case", any_text(point->sweep_case->name),
+    return json_pack("{so so ss so? so? so so sO?}", "case", result_string(point->sweep_case->name),
                      "axes", axes, "status", STATES[point->state], "exit_status",
                      done ? json_integer(verdict_run_status(point->result)) : NULL, "time_ns",
                      done ? json_real((double)point_time_ps(point) / PS_PER_NS) : NULL, "error",
-                     any_text(point->state != POINT_PENDING ? point->error : NULL), "dir",
-                     any_text(point->dir != NULL ? point->dir + strlen(sweep->out) + 1 : NULL),
+                     result_string(point->state != POINT_PENDING ? point->error : NULL), "dir",
+                     result_string(point->dir != NULL ? point->dir + strlen(sweep->out) + 1 : NULL),
                      "result", point->result);
 }
 
@@ -76,13 +67,13 @@ static json_t *sweep_to_json(const struct sweep *sweep)
     json_t *axes = json_array();
     json_t *points = json_array();
     for (size_t i = 0; i < sweep->plan.axis_count; i++) {
-        json_array_append_new(axes, any_text(sweep->plan.axes[i].name));
+        json_array_append_new(axes, result_string(sweep->plan.axes[i].name));
     }
     for (size_t i = 0; i < sweep->count; i++) {
         json_array_append_new(points, point_to_json(sweep, &sweep->points[i]));
     }
     return json_pack("{si ss so so so}", "format", SWEEP_FORMAT, "version", RECXL_VERSION, "file",
-                     any_text(sweep->plan.path), "axes", axes, "points", points);
+                     result_string(sweep->plan.path), "axes", axes, "points", points);
 }
 
 /* A spreadsheet would run text that starts like a formula, so an apostrophe goes before that. */
@@ -114,31 +105,28 @@ static const json_t *follow(const json_t *object, const char *path)
     return path[length] == '\0' ? value : json_object_get(value, path + length + 1);
 }
 
-/* Without a point, the headings. */
-static void add_columns(struct buffer *csv, const json_t *point, const json_t *object,
-                        const char *const *names, size_t count)
+static void add_column(struct buffer *csv, const json_t *point, const char *name)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (point == NULL) {
-            add_text(csv, names[i]);
-        } else {
-            add_cell(csv, follow(object, names[i]));
-        }
+    const json_t *own = json_object_get(point, name);
+    if (point == NULL) {
+        add_text(csv, name);
+    } else {
+        add_cell(csv, own != NULL ? own : follow(json_object_get(point, "result"), name));
     }
 }
 
+/* Without a point, the headings. */
 static void add_row(struct buffer *csv, const struct sweep_plan *plan, const json_t *point)
 {
     buffer_printf(csv, point == NULL ? "\"format\"" : "\n%d", SWEEP_FORMAT);
-    add_columns(csv, point, point, (const char *[]){"case"}, 1);
+    add_column(csv, point, "case");
     for (size_t i = 0; i < plan->axis_count; i++) {
         const char *name = plan->axes[i].name;
         add_text(csv, point == NULL ? name : result_text(json_object_get(point, "axes"), name));
     }
-    add_columns(csv, point, point, POINT_COLUMNS, COUNT_OF(POINT_COLUMNS));
-    add_columns(csv, point, json_object_get(point, "result"), RESULT_COLUMNS,
-                COUNT_OF(RESULT_COLUMNS));
-    add_columns(csv, point, point, (const char *[]){"dir", "error"}, 2);
+    for (size_t i = 0; i < COUNT_OF(COLUMNS); i++) {
+        add_column(csv, point, COLUMNS[i]);
+    }
 }
 
 bool sweep_write_tables(const struct sweep *sweep, struct error *error)
