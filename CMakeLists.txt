@@ -11,8 +11,8 @@ include(scripts/cmake/Dependencies.cmake)
 include(scripts/cmake/Standalone.cmake)
 
 foreach(part lib/libnode libreplog lib/libworker proto lib/libtransport cn_daemon mn_daemon
-             switch_daemon workloads tools/checker tools/engine tools/recxl tools/recxl-cc
-             workloads/kernels tools/report)
+             switch_daemon workloads tools/common tools/checker tools/engine tools/recxl
+             tools/recxl-cc workloads/kernels tools/report)
     add_subdirectory(${part})
 endforeach()
 foreach(library node replog cn mn switch inproc worker)

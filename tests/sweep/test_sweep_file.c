@@ -3,7 +3,7 @@
 #include <sys/stat.h>
 
 #include "tests/process/processes.h"
-#include "tools/recxl/sweep/words.h"
+#include "tools/common/words.h"
 
 #define HEAD "format = 1\n"
 #define LEDGER "[case l]\noptions = --workload ledger\n"

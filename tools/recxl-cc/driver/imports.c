@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "tools/recxl-cc/driver/words.h"
+#include "tools/common/words.h"
 
 /* They would act on one CN's process, or wait in the kernel, or the support library lacks them. */
 #define REFUSED                                                                                \

@@ -1,7 +1,7 @@
 /* A compiler's command line, sorted by the step that each word is for. */
 #pragma once
 
-#include "tools/recxl-cc/driver/words.h"
+#include "tools/common/words.h"
 
 enum goal {
     GOAL_PROGRAM,

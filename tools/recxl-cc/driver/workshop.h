@@ -1,7 +1,7 @@
 /* Where the driver finds its parts and keeps its scraps, and how it runs other tools. */
 #pragma once
 
-#include "tools/recxl-cc/driver/words.h"
+#include "tools/common/words.h"
 
 struct workshop {
     const char *name; /* of this program, for messages */

@@ -1,7 +1,7 @@
 /* A sweep file, as read; docs/sweeps.md describes it. */
 #pragma once
 
-#include "tools/recxl/sweep/words.h"
+#include "tools/common/words.h"
 
 #define PROPERTY_PREFIX "p."
 #define VARIABLE_PREFIX "var."

@@ -83,8 +83,7 @@ static void add_axes(const struct sweep_plan *plan, struct point *point)
         if (strstr(axis->name, VARIABLE_PREFIX) != axis->name) {
             const char *key = axis->key != NULL ? axis->key : axis->name + strlen(PROPERTY_PREFIX);
             words_add(&point->command, axis->key != NULL ? "--set" : "-p");
-            words_take(&point->command,
-                       mem_printf("%s=%s", key, sweep_plan_value(plan, point->index, i)));
+            words_printf(&point->command, "%s=%s", key, sweep_plan_value(plan, point->index, i));
         }
     }
 }

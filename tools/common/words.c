@@ -1,20 +1,35 @@
-#include "tools/recxl/sweep/words.h"
+#include "tools/common/words.h"
 
+#include <fnmatch.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "libnode/config/text_file.h"
 
-void words_take(struct words *words, char *word)
+void words_add(struct words *words, const char *word)
 {
     words->items = mem_grow(words->items, &words->capacity, words->count + 2, sizeof *words->items);
-    words->items[words->count++] = word;
+    words->items[words->count++] = mem_strdup(word);
     words->items[words->count] = NULL;
 }
 
-void words_add(struct words *words, const char *word)
+void words_printf(struct words *words, const char *format, ...)
 {
-    words_take(words, mem_strdup(word));
+    struct buffer word = {0};
+    va_list args;
+    va_start(args, format);
+    buffer_vprintf(&word, format, args);
+    va_end(args);
+    words_add(words, buffer_text(&word));
+    buffer_free(&word);
+}
+
+void words_add_all(struct words *words, const struct words *more)
+{
+    for (size_t i = 0; i < more->count; i++) {
+        words_add(words, more->items[i]);
+    }
 }
 
 size_t words_find(const struct words *words, const char *word)
@@ -94,6 +109,25 @@ bool words_split_at_blanks(struct words *words, const char *text, struct error *
 bool words_split_at_commas(struct words *words, const char *text, struct error *error)
 {
     return split(words, text, ",", error);
+}
+
+void words_add_split(struct words *words, const char *text)
+{
+    struct error error;
+    ASSERT(words_split_at_blanks(words, text, &error));
+}
+
+bool word_matches(const char *word, const char *patterns)
+{
+    for (size_t length; *patterns != '\0'; patterns += length + (patterns[length] == ' ')) {
+        char pattern[64];
+        length = strcspn(patterns, " ");
+        snprintf(pattern, sizeof pattern, "%.*s", (int)length, patterns);
+        if (fnmatch(pattern, word, 0) == 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void word_quote_for_shell(const char *word, struct buffer *text)

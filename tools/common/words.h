@@ -1,4 +1,4 @@
-/* Lists of words: read from a sweep file's values, and written for a shell. */
+/* Lists of strings, such as a command line or a value of a sweep file. */
 #pragma once
 
 #include "libnode/buffer.h"
@@ -10,10 +10,11 @@ struct words {
     size_t capacity;
 };
 
-/* Takes over `word`. */
-void words_take(struct words *words, char *word);
+/* These copy. */
 void words_add(struct words *words, const char *word);
-/* The word's place, or `count`. */
+void words_printf(struct words *words, const char *format, ...) PRINTF_LIKE(2);
+void words_add_all(struct words *words, const struct words *more);
+/* The word's index, or `count`. */
 size_t words_find(const struct words *words, const char *word);
 void words_free(struct words *words);
 
@@ -23,5 +24,9 @@ void words_free(struct words *words);
  */
 bool words_split_at_blanks(struct words *words, const char *text, struct error *error);
 bool words_split_at_commas(struct words *words, const char *text, struct error *error);
+/* Splits a constant at its blanks. */
+void words_add_split(struct words *words, const char *text);
 
+/* `patterns` are the shell's, separated by single spaces. */
+bool word_matches(const char *word, const char *patterns);
 void word_quote_for_shell(const char *word, struct buffer *text);

@@ -1,0 +1,2 @@
+add_library(common STATIC words.c)
+target_link_libraries(common PUBLIC node)
