@@ -8,3 +8,4 @@ foreach(name test_verdict test_usage test_folders test_watching test_digests tes
              test_rejoins test_endings)
     recxl_test(${name} process_harness)
 endforeach()
+recxl_test(test_spawning common)

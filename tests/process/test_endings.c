@@ -5,8 +5,8 @@
 #include <sys/wait.h>
 
 #include "tests/process/runs.h"
+#include "tools/common/interrupt.h"
 #include "tools/engine/children.h"
-#include "tools/engine/interrupt.h"
 
 static struct process *start_endless(const char *clock, const char *options)
 {

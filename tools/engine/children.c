@@ -7,18 +7,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "libnode/config/program.h"
 #include "libtransport/folder.h"
-#include "tools/engine/interrupt.h"
+#include "tools/common/process.h"
 #include "tools/engine/run_dir.h"
 
 enum {
     MAX_ARGUMENTS = 12,
-    EXIT_CANNOT_RUN = 127, /* as in the shell */
 };
 
 static char *daemon_path(const char *daemon_dir, unsigned id)
@@ -113,31 +111,13 @@ static bool announce(const struct children *children, unsigned first, unsigned c
     return ok;
 }
 
-/*
- * The kernel sends SIGKILL when the launcher dies, which ends even a stopped daemon. In a process
- * group of its own, a daemon does not get the terminal's Ctrl-C and pass for a crashed node. It
- * writes its own pid file, so that the file is there before the daemon can join.
- */
+/* A daemon writes its own pid file, so that the file is there before the daemon can join. */
 static _Noreturn void become_daemon(const struct children *children, unsigned id, unsigned count,
-                                    pid_t launcher, char *const *argv, int log_fd, int output_fd)
+                                    char *const *argv, struct process_io io)
 {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (getppid() != launcher) {
-        _exit(EXIT_CLUSTER_FAILED);
-    }
-    /* Outside the terminal's session, the program can read it without being stopped. */
-    bool reads_input = runs_program(children, id) && (id == 0 || id == SWITCH_ID);
-    if (reads_input) {
-        setsid();
-    } else {
-        setpgid(0, 0);
-    }
-    dup2(log_fd, STDERR_FILENO);
-    dup2(output_fd < 0 ? log_fd : output_fd, STDOUT_FILENO);
-    int nothing = reads_input ? -1 : open("/dev/null", O_RDONLY | O_CLOEXEC);
-    if (nothing >= 0) {
-        dup2(nothing, STDIN_FILENO);
-    }
+    process_redirect(STDERR_FILENO, io.errors);
+    process_redirect(STDOUT_FILENO, io.output);
+    process_redirect(STDIN_FILENO, io.input);
     struct error error;
     if (announce(children, id, count, &error)) {
         execv(argv[0], argv);
@@ -165,10 +145,13 @@ pid_t children_start(struct children *children, unsigned id, unsigned count,
         ASSERT(i < MAX_ARGUMENTS);
         argv[i + 1 + is_program] = (char *)arguments[i];
     }
-    pid_t launcher = getpid();
-    pid_t pid = interrupt_fork();
+    /* In the launcher's group, a daemon would get Ctrl-C too, and pass for a crashed node. */
+    bool reads_input = is_program && (id == 0 || id == SWITCH_ID);
+    pid_t pid = process_fork(reads_input ? PROCESS_IN_NEW_SESSION : PROCESS_IN_NEW_GROUP);
     if (pid == 0) {
-        become_daemon(children, id, count, launcher, argv, log_fd, output_fd);
+        become_daemon(children, id, count, argv,
+                      (struct process_io){reads_input ? STDIN_FILENO : FD_NULL,
+                                          output_fd < 0 ? log_fd : output_fd, log_fd});
     }
     if (pid < 0) {
         error_set(error, "cannot start %s: %s", node_name(id).text, strerror(errno));

@@ -7,9 +7,9 @@
 
 #include "libtransport/host_clock.h"
 #include "libtransport/observer.h"
+#include "tools/common/interrupt.h"
 #include "tools/engine/children.h"
 #include "tools/engine/engine.h"
-#include "tools/engine/interrupt.h"
 #include "tools/engine/relay.h"
 #include "tools/engine/result.h"
 #include "tools/engine/run_dir.h"

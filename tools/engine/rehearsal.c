@@ -5,9 +5,6 @@
 #include "tools/engine/rehearsal.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <spawn.h>
-#include <stdio.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -15,6 +12,7 @@
 #include "libnode/config/program.h"
 #include "libtransport/folder.h"
 #include "proto/control_codec.h"
+#include "tools/common/process.h"
 
 static bool write_input(const struct cluster_spec *spec, int fd)
 {
@@ -27,32 +25,12 @@ static bool write_input(const struct cluster_spec *spec, int fd)
     return ok;
 }
 
-static bool run(const char *path, int input_fd, int said_fd, int *wait_status)
-{
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, input_fd, STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, said_fd, STDERR_FILENO);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-    pid_t pid = 0;
-    char *const argv[] = {(char *)path, PROGRAM_AS_REHEARSAL, NULL};
-    int cause = posix_spawn(&pid, path, &actions, NULL, argv, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    errno = cause;
-    return cause == 0 && TEMP_FAILURE_RETRY(waitpid(pid, wait_status, 0)) == pid;
-}
-
-static bool take_answer(const struct launch *launch, int said_fd, int wait_status,
+static bool take_answer(const struct launch *launch, struct buffer *answer, int wait_status,
                         struct error *error)
 {
-    struct buffer said = {0};
-    char bytes[BUFSIZ];
-    for (ssize_t got; (got = pread(said_fd, bytes, sizeof bytes, (off_t)said.size)) > 0;) {
-        buffer_append(&said, bytes, (size_t)got);
-    }
     error_set(error, "%s failed as it read its parameters", launch->program);
-    const char *text = buffer_text(&said);
-    for (const char *end = text + said.size; text < end; text += strlen(text) + 1) {
+    const char *text = buffer_text(answer);
+    for (const char *end = text + answer->size; text < end; text += strlen(text) + 1) {
         if (wait_status != 0 && text + strlen(text) + 1 >= end) {
             error_set(error, "%s", text);
         } else if (launch->listener->warning != NULL) {
@@ -62,24 +40,23 @@ static bool take_answer(const struct launch *launch, int said_fd, int wait_statu
     if (WIFSIGNALED(wait_status)) {
         error_prefix(error, "%s: ", strsignal(WTERMSIG(wait_status)));
     }
-    buffer_free(&said);
     return wait_status == 0;
 }
 
 bool rehearsal_run(const struct launch *launch, struct error *error)
 {
+    char *const argv[] = {launch->program, PROGRAM_AS_REHEARSAL, NULL};
+    struct buffer answer = {0};
     int input_fd = memfd_create("input", MFD_CLOEXEC);
-    int said_fd = memfd_create("said", MFD_CLOEXEC);
-    int wait_status = 0;
-    bool ok = input_fd >= 0 && said_fd >= 0 && write_input(launch->spec, input_fd) &&
-                      run(launch->program, input_fd, said_fd, &wait_status)
-                  ? take_answer(launch, said_fd, wait_status, error)
-                  : error_set(error, "cannot run %s: %s", launch->program, strerror(errno));
+    int status =
+        input_fd >= 0 && write_input(launch->spec, input_fd)
+            ? process_run(argv, (struct process_io){input_fd, FD_NULL, FD_CAPTURE}, &answer)
+            : -1;
+    bool ok = status >= 0 ? take_answer(launch, &answer, status, error)
+                          : error_set(error, "cannot run %s: %s", launch->program, strerror(errno));
     if (input_fd >= 0) {
         close(input_fd);
     }
-    if (said_fd >= 0) {
-        close(said_fd);
-    }
+    buffer_free(&answer);
     return ok;
 }

@@ -34,7 +34,7 @@ bool compile_nothing(const struct workshop *workshop, const struct request *requ
 {
     struct words command = front_end(workshop, request);
     words_add_all(&command, &request->all);
-    return tool_run(workshop, &command);
+    return tool_run(workshop, &command, NULL);
 }
 
 /* clang would name these after the bitcode. */
@@ -68,7 +68,7 @@ static bool run_front_end(const struct workshop *workshop, const struct request 
         words_printf(&command, "-x%s", source->language);
     }
     words_add(&command, source->path);
-    return tool_run(workshop, &command);
+    return tool_run(workshop, &command, NULL);
 }
 
 /* The optimizer has had its turn, and must not move accesses between the hooks now. */
@@ -81,7 +81,7 @@ static bool generate_code(const struct workshop *workshop, const struct request 
     words_add_split(&command, request->goal == GOAL_ASSEMBLY ? "-S -o" : "-c -o");
     words_add(&command, output);
     words_add(&command, bitcode);
-    return tool_run(workshop, &command);
+    return tool_run(workshop, &command, NULL);
 }
 
 bool compile_source(struct workshop *workshop, const struct request *request,

@@ -44,7 +44,7 @@ static bool merge(struct workshop *workshop, const struct request *request, cons
         }
         words_add(&command, "-lm");
     }
-    return tool_run(workshop, &command);
+    return tool_run(workshop, &command, NULL);
 }
 
 /* Each line is a name, a space, a letter for its kind, and more. `text` starts with a newline. */
@@ -57,7 +57,7 @@ static bool list_symbols(struct workshop *workshop, const char *which, const cha
     words_add_split(&command, "nm --target=elf64-x86-64 --portability --extern-only --quiet");
     words_add(&command, which);
     words_add(&command, file);
-    bool ok = tool_run_quietly(workshop, &command, &said) ||
+    bool ok = tool_run(workshop, &command, &said) ||
               complain(workshop, "cannot list the symbols of %s: %s", file, buffer_text(&said));
     buffer_printf(text, "\n%s", buffer_text(&said));
     buffer_free(&said);
@@ -69,7 +69,7 @@ static bool list_libc(struct workshop *workshop, struct buffer *symbols)
     struct words command = clang_command(false);
     struct buffer path = {0};
     words_add(&command, "-print-file-name=libc.a");
-    bool ok = tool_run_quietly(workshop, &command, &path);
+    bool ok = tool_run(workshop, &command, &path);
     path.size -= path.size > 0;
     ok = ok && list_symbols(workshop, "--defined-only", buffer_text(&path), symbols);
     buffer_free(&path);
@@ -120,7 +120,7 @@ static bool hide_symbols(const struct workshop *workshop, const struct files *fi
     words_printf(&command, "--redefine-syms=%s", files->renames);
     words_add(&command, files->merged);
     words_add(&command, files->program);
-    return tool_run(workshop, &command);
+    return tool_run(workshop, &command, NULL);
 }
 
 /* The linker warns of each static program that can look up a host, as the runtime can. */
@@ -151,7 +151,7 @@ static bool add_runtime(struct workshop *workshop, const struct request *request
     words_printf(&command, "%s/runtime.o", workshop->parts);
     words_add(&command, "-lm");
     words_add_all(&command, &request->final_link_flags);
-    bool ok = tool_run_quietly(workshop, &command, &said);
+    bool ok = tool_run(workshop, &command, &said);
     if (!ok) {
         show_link_errors((char *)buffer_text(&said));
     }

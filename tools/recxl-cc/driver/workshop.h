@@ -17,10 +17,11 @@ const char *workshop_scrap(struct workshop *workshop, const char *name);
 
 /* Starts a command line with clang. */
 struct words clang_command(bool is_cxx);
-/* Each of these frees the command, and has said why if it fails. */
-bool tool_run(const struct workshop *workshop, struct words *command);
-/* Puts what the tool prints in `said`, which starts empty, and leaves it to the caller to show. */
-bool tool_run_quietly(struct workshop *workshop, struct words *command, struct buffer *said);
+/*
+ * Frees the command, and has said why if it fails. With `output`, which starts empty, what the tool
+ * prints goes there, and is for the caller to show.
+ */
+bool tool_run(const struct workshop *workshop, struct words *command, struct buffer *output);
 bool file_write(const struct workshop *workshop, const char *path, const struct buffer *text);
 /* Prints an error, and returns false. */
 bool complain(const struct workshop *workshop, const char *format, ...) PRINTF_LIKE(2);

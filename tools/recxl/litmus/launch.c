@@ -1,21 +1,16 @@
 #include "tools/recxl/litmus/launch.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/engine/interrupt.h"
+#include "tools/common/interrupt.h"
 #include "tools/engine/memory_run.h"
 #include "tools/engine/result.h"
 #include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
 #include "workloads/litmus/litmus.h"
-
-static const int STOP_SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
-
-static volatile sig_atomic_t deferred_signal;
 
 static void capture(void *context, const uint8_t *bytes, size_t size)
 {
@@ -42,16 +37,6 @@ static json_t *launch_inproc(const struct cluster_spec *cluster, struct buffer *
     return result;
 }
 
-/* A signal that came before the launcher listened for it should end the run all the same. */
-static void pass_on_signal(void *context, const int64_t *pids)
-{
-    (void)context;
-    (void)pids;
-    if (deferred_signal != 0) {
-        raise(deferred_signal);
-    }
-}
-
 static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
                                 struct error *error)
 {
@@ -64,12 +49,9 @@ static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
         return NULL;
     }
     spec.dir = dir;
-    const struct cluster_listener listener = {output, .started = pass_on_signal, .output = capture};
+    const struct cluster_listener listener = {output, .output = capture};
     json_t *result = cluster_run(&spec, &listener, error);
-    if (interrupt_signal() != 0) {
-        deferred_signal = interrupt_signal();
-    }
-    if (result != NULL && deferred_signal == 0 &&
+    if (result != NULL && interrupt_signal() == 0 &&
         verdict_exit_status(verdict_of(result)) == EXIT_CLUSTER_FAILED) {
         char *reason = mem_printf("the daemons' logs are in %s", dir);
         result_add_line(result, "reasons", reason);
@@ -81,34 +63,14 @@ static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
     return result;
 }
 
-static void defer_signal(int number)
-{
-    deferred_signal = number;
-}
-
-/* Ctrl-C has its effect only once the folder is gone. */
-static json_t *launch_daemons(struct cluster_spec spec, struct buffer *output, struct error *error)
-{
-    const struct sigaction defer = {.sa_handler = defer_signal, .sa_flags = SA_RESTART};
-    struct sigaction earlier[COUNT_OF(STOP_SIGNALS)];
-    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++) {
-        sigaction(STOP_SIGNALS[i], NULL, &earlier[i]);
-        if (earlier[i].sa_handler != SIG_IGN) {
-            sigaction(STOP_SIGNALS[i], &defer, NULL);
-        }
-    }
-    json_t *result = launch_in_folder(spec, output, error);
-    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++) {
-        sigaction(STOP_SIGNALS[i], &earlier[i], NULL);
-    }
-    if (deferred_signal != 0) {
-        raise(deferred_signal);
-    }
-    return result;
-}
-
 json_t *litmus_launch(struct cluster_spec spec, struct buffer *output, struct error *error)
 {
-    return spec.config->run.engine == ENGINE_INPROC ? launch_inproc(&spec, output, error)
-                                                    : launch_daemons(spec, output, error);
+    if (spec.config->run.engine == ENGINE_INPROC) {
+        return launch_inproc(&spec, output, error);
+    }
+    /* Ctrl-C has its effect only once the folder is gone. */
+    interrupt_catch();
+    json_t *result = launch_in_folder(spec, output, error);
+    interrupt_release_and_raise();
+    return result;
 }

@@ -7,14 +7,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "libnode/model_time.h"
 #include "libtransport/host_clock.h"
-#include "tools/engine/interrupt.h"
+#include "tools/common/interrupt.h"
+#include "tools/common/process.h"
 #include "tools/engine/result.h"
 #include "tools/engine/run_dir.h"
 #include "tools/recxl/sweep/outcome.h"
@@ -51,20 +51,12 @@ static void report(struct runner *runner, const struct point *point, uint64_t wa
     buffer_free(&text);
 }
 
-static bool redirect(int to, const char *path, int flags)
+static _Noreturn void become(const struct point *point)
 {
-    int fd = open(path, flags | O_CLOEXEC, DEFFILEMODE);
-    return fd >= 0 && dup2(fd, to) >= 0;
-}
-
-static _Noreturn void become(const struct point *point, pid_t parent)
-{
-    interrupt_release();
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    char *log = point_log_path(point);
-    if (getppid() == parent && redirect(STDERR_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC) &&
-        redirect(STDOUT_FILENO, "/dev/null", O_WRONLY) &&
-        redirect(STDIN_FILENO, point->input, O_RDONLY) && chdir(point->folder) == 0) {
+    int log = open(point_log_path(point), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, DEFFILEMODE);
+    if (process_redirect(STDERR_FILENO, log) && process_redirect(STDOUT_FILENO, FD_NULL) &&
+        process_redirect(STDIN_FILENO, open(point->input, O_RDONLY | O_CLOEXEC)) &&
+        chdir(point->folder) == 0) {
         execv(point->command.items[0], point->command.items);
     }
     fprintf(stderr, "recxl: cannot start the run: %s\n", strerror(errno));
@@ -77,10 +69,9 @@ static void start(struct runner *runner, struct job *job, struct point *point)
     free(point->error);
     point->error = NULL;
     run_dir_remove(point->dir, "");
-    pid_t parent = getpid();
-    pid_t pid = fork();
+    pid_t pid = process_fork(PROCESS_IN_SAME_GROUP);
     if (pid == 0) {
-        become(point, parent);
+        become(point);
     }
     if (pid < 0) {
         point_conclude(point, strerror(errno));

@@ -8,10 +8,9 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
+#include "tools/common/process.h"
 #include "tools/recxl/torture/seed.h"
 
 enum {
@@ -67,14 +66,9 @@ static _Noreturn void work(const struct pool_spec *spec, struct pool *pool, stru
 static bool start_worker(const struct pool_spec *spec, struct pool *pool, struct worker *worker,
                          struct error *error)
 {
-    pid_t parent = getpid();
     fflush(NULL);
-    pid_t pid = fork();
+    pid_t pid = process_fork(PROCESS_IN_SAME_GROUP);
     if (pid == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
-        if (getppid() != parent) {
-            _exit(EXIT_CLUSTER_FAILED);
-        }
         work(spec, pool, worker);
     }
     worker->pid = pid > 0 ? pid : 0;

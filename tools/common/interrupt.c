@@ -1,12 +1,12 @@
-#include "tools/engine/interrupt.h"
+#include "tools/common/interrupt.h"
 
 #include <signal.h>
 #include <string.h>
-#include <unistd.h>
 
 static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP, SIGCHLD};
 
 static struct sigaction earlier[COUNT_OF(SIGNALS)];
+static unsigned depth;
 static volatile sig_atomic_t caught;
 
 static void on_signal(int number)
@@ -17,40 +17,56 @@ static void on_signal(int number)
 }
 
 /* With SA_RESTART, reads and writes go on, and poll and nanosleep still return. */
-void interrupt_catch(void)
+static void catch_signals(bool even_if_ignored)
 {
+    if (depth++ > 0) {
+        return;
+    }
     const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
     caught = 0;
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
         sigaction(SIGNALS[i], NULL, &earlier[i]);
-        bool under_nohup = SIGNALS[i] == SIGHUP && earlier[i].sa_handler == SIG_IGN;
-        if (!under_nohup) {
+        /* nohup is always obeyed. With SIGCHLD ignored, no child's exit status could be had. */
+        bool overrides = SIGNALS[i] == SIGCHLD || (even_if_ignored && SIGNALS[i] != SIGHUP);
+        if (overrides || earlier[i].sa_handler != SIG_IGN) {
             sigaction(SIGNALS[i], &action, NULL);
         }
     }
 }
 
+void interrupt_catch(void)
+{
+    catch_signals(true);
+}
+
+void interrupt_catch_unless_ignored(void)
+{
+    catch_signals(false);
+}
+
+void interrupt_forget(void)
+{
+    for (size_t i = 0; depth > 0 && i < COUNT_OF(SIGNALS); i++) {
+        sigaction(SIGNALS[i], &earlier[i], NULL);
+    }
+    depth = 0;
+}
+
 void interrupt_release(void)
 {
-    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
-        sigaction(SIGNALS[i], &earlier[i], NULL);
+    if (depth > 1) {
+        depth--;
+    } else {
+        interrupt_forget();
     }
 }
 
-/* Until its exec, the child would otherwise catch a SIGTERM that is meant to end it, and go on. */
-pid_t interrupt_fork(void)
+void interrupt_release_and_raise(void)
 {
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    sigprocmask(SIG_BLOCK, &all, &before);
-    pid_t pid = fork();
-    if (pid == 0) {
-        interrupt_release();
-        signal(SIGTERM, SIG_DFL);
+    interrupt_release();
+    if (caught != 0) {
+        raise(caught);
     }
-    sigprocmask(SIG_SETMASK, &before, NULL);
-    return pid;
 }
 
 int interrupt_signal(void)
