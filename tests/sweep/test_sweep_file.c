@@ -22,6 +22,7 @@ TEST(an_error_names_its_line)
         {"format = 2\n", "s:1: this recxl reads format 1"},
         {HEAD, "nothing to run"},
         {HEAD "timeuot = 1s\n", "s:2: 'timeuot' is unknown here; did you mean timeout?"},
+        {HEAD "\n; x\ntimeout: 1s\n[cases]\n", "s:4: expected 'name = value', [axes] or"},
         {HEAD "[cases]\n", "s:2: expected [axes] or [case NAME]"},
         {HEAD "[axes]\nfabric.rt = 1ns\n", "s:3: unknown key"},
         {HEAD "[axes]\nprotocol = wb, fast\n", "s:3: protocol: 'fast' is not one of"},
@@ -53,6 +54,21 @@ TEST(the_way_that_it_was_saved_makes_no_difference)
                                        "\tcns=\"2\" ,4,  # sizes\r\n[Case  l ]\r\n"
                                        "Options = --workload\r\noptions = 'ledger'")),
                         plain);
+}
+
+/* Left to itself, inih would cut each of these short. */
+TEST(colons_semicolons_and_long_lines_are_read_whole)
+{
+    struct buffer text = {0};
+    buffer_printf(&text, HEAD "[axes]\np.a:b = \"x ; y\" ; comment\n");
+    for (unsigned i = 1; i <= 2; i++) {
+        buffer_printf(&text, "[case %0100u]\noptions = --workload %*s ledger --ops 7%u\n", i,
+                      400000, "", i);
+    }
+    const char *commands = out_of(list(0, buffer_text(&text)));
+    assert_contains(commands, "--workload ledger --ops 71 -p 'a:b=x ; y'");
+    assert_contains(commands, "--workload ledger --ops 72 -p 'a:b=x ; y'");
+    buffer_free(&text);
 }
 
 TEST(paths_are_relative_to_the_file)
@@ -99,6 +115,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         PROCESS_TEST(an_error_names_its_line),
         PROCESS_TEST(the_way_that_it_was_saved_makes_no_difference),
+        PROCESS_TEST(colons_semicolons_and_long_lines_are_read_whole),
         PROCESS_TEST(paths_are_relative_to_the_file),
         PROCESS_TEST(words_keep_their_commas_and_quoted_blanks),
         PROCESS_TEST(the_examples_are_valid),

@@ -139,10 +139,7 @@ int run_dir_open(const char *dir, const char *name, int flags, struct error *err
 bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error)
 {
     char *path = mem_printf("%s/%s", dir, name);
-    struct buffer file = {0};
-    bool ok =
-        text_file_read(path, &file, error) && text_decode(path, file.bytes, file.size, text, error);
-    buffer_free(&file);
+    bool ok = text_file_load(path, text, error);
     free(path);
     return ok;
 }

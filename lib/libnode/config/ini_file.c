@@ -1,9 +1,9 @@
 #include "libnode/config/ini_file.h"
 
-#include <ini.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "libnode/config/ini_reader.h"
 #include "libnode/config/keys.h"
 #include "libnode/config/text_file.h"
 
@@ -11,42 +11,26 @@ enum {
     MAX_LINE_BYTES = 64 * 1024, /* five times the longest list of faults */
 };
 
-struct reader {
-    struct source source;
-    char *rest; /* the lines to come; NULL after the last */
-    unsigned line;
-    bool failed; /* at `line`, for the cause in `error` */
-    struct error *error;
-};
-
-/*
- * inih cuts a line at 200 bytes and reads the rest as another line. Upstream fixes that limit at
- * compile time, but Debian's build makes it a variable. It is set before any thread can read it.
- */
-__attribute__((constructor)) static void raise_line_limit(void)
-{
-    ini_max_line = MAX_LINE_BYTES + 3;
-}
-
 /*
  * No valid key or value has a '#' or ';', so either starts a comment wherever it stands. But
  * "cn0@1us; cn1@2us" is a list with the wrong separator: it stays, to be refused and not halved.
  */
-static char *strip_line(char *line)
+static void cut_comment(char *line)
 {
-    line = text_trim(line);
     char *comment = line + strcspn(line, "#;");
-    bool joins_faults =
-        comment > line && *comment == ';' && !is_blank(comment[-1]) && strchr(comment, '@') != NULL;
-    if (!joins_faults) {
-        *comment = '\0';
+    bool joins_faults = comment > line && *comment == ';' && strchr(comment, '@') != NULL;
+    while (joins_faults && *comment != '\0' && !(*comment == ';' && is_blank(comment[-1]))) {
+        comment++;
     }
-    return text_trim(line);
+    *comment = '\0';
+    text_trim(line);
 }
 
-static bool check_line(const char *line, size_t room, struct error *error)
+static bool take_line(void *context, char *line, unsigned number, struct error *error)
 {
-    if (strlen(line) > min_u64(MAX_LINE_BYTES, room - 1)) {
+    (void)context, (void)number;
+    cut_comment(line);
+    if (strlen(line) > MAX_LINE_BYTES) {
         return error_set(error, "the line is longer than the limit of 64KiB");
     }
     /* inih would drop what follows the bracket without a word. */
@@ -56,19 +40,6 @@ static bool check_line(const char *line, size_t room, struct error *error)
                          skip_blanks(bracket + 1));
     }
     return true;
-}
-
-/* Lines reach inih without their indentation, which it would take for a continued value. */
-static char *next_line(char *out, int room, void *context)
-{
-    struct reader *reader = context;
-    if (reader->failed || reader->rest == NULL) {
-        return NULL;
-    }
-    const char *line = strip_line(strsep(&reader->rest, "\n"));
-    reader->line++;
-    reader->failed = !check_line(line, (size_t)room, reader->error);
-    return reader->failed ? NULL : memcpy(out, line, strlen(line) + 1);
 }
 
 /* A full "section.key" means the same under any heading, or none. */
@@ -83,44 +54,32 @@ static const struct key *find_key(const char *section, const char *name, struct 
     return key;
 }
 
-static bool set_value(struct reader *reader, const struct key *key, const char *quoted)
+static bool take_pair(void *source, const char *section, const char *name, const char *quoted,
+                      struct error *error)
 {
-    char *copy = mem_strdup(quoted);
-    const char *value = text_unquote(copy);
-    bool ok = *value == '"' || *value == '\''
-                  ? error_set(reader->error,
-                              "the quote does not close before the comment or the end of the line")
-                  : source_set(&reader->source, key, value, reader->error);
-    free(copy);
-    return ok || error_prefix(reader->error, "%s: ", key->name);
-}
-
-static int take_pair(void *context, const char *section, const char *name, const char *value)
-{
-    struct reader *reader = context;
-    const struct key *key = find_key(section, name, reader->error);
-    reader->failed = key == NULL || !set_value(reader, key, value);
-    return true; /* so that a line that inih reports is always one of bad syntax */
-}
-
-static bool parse_text(struct config *config, const char *name, struct buffer *text,
-                       struct error *error)
-{
-    struct reader reader = {
-        .source = {.config = config}, .rest = (char *)buffer_text(text), .error = error};
-    int bad_line = ini_parse_stream(next_line, &reader, take_pair, &reader);
-    if (bad_line != 0) {
-        return error_set(error, "%s:%d: expected 'key = value' or '[section]'", name, bad_line);
+    const struct key *key = find_key(section, name, error);
+    if (key == NULL) {
+        return false;
     }
-    return !reader.failed || error_prefix(error, "%s:%u: ", name, reader.line);
+    char *text = mem_strdup(quoted);
+    const char *value = text_unquote(text);
+    bool ok =
+        *value == '"' || *value == '\''
+            ? error_set(error, "the quote does not close before the comment or the end of the line")
+            : source_set(source, key, value, error);
+    free(text);
+    return ok || error_prefix(error, "%s: ", key->name);
 }
 
 bool config_parse_ini(struct config *config, const char *name, const void *bytes, size_t size,
                       struct error *error)
 {
+    static const struct ini_dialect DIALECT = {take_line, take_pair,
+                                               .expected = "'key = value' or '[section]'"};
+    struct source source = {.config = config};
     struct buffer text = {0};
-    bool ok =
-        text_decode(name, bytes, size, &text, error) && parse_text(config, name, &text, error);
+    bool ok = text_decode(name, bytes, size, &text, error) &&
+              ini_read(&DIALECT, &source, name, (char *)buffer_text(&text), error);
     buffer_free(&text);
     return ok;
 }

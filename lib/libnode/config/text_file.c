@@ -165,6 +165,15 @@ bool text_decode(const char *name, const void *bytes, size_t size, struct buffer
     return true;
 }
 
+bool text_file_load(const char *path, struct buffer *text, struct error *error)
+{
+    struct buffer file = {0};
+    bool ok =
+        text_file_read(path, &file, error) && text_decode(path, file.bytes, file.size, text, error);
+    buffer_free(&file);
+    return ok;
+}
+
 char *text_trim(char *text)
 {
     size_t length = strlen(text);

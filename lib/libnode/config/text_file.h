@@ -15,6 +15,8 @@ bool text_file_read(const char *path, struct buffer *bytes, struct error *error)
  */
 bool text_decode(const char *name, const void *bytes, size_t size, struct buffer *text,
                  struct error *error);
+/* Both of the above. */
+bool text_file_load(const char *path, struct buffer *text, struct error *error);
 
 static inline bool is_blank(char c)
 {

@@ -28,12 +28,9 @@ struct batch_of_runs {
 bool campaign_open(struct campaign *campaign, const char *path, struct error *error)
 {
     *campaign = (struct campaign){.path = path};
-    struct buffer bytes = {0};
-    if (text_file_read(path, &bytes, error) &&
-        text_decode(path, bytes.bytes, bytes.size, &campaign->text, error)) {
+    if (text_file_load(path, &campaign->text, error)) {
         campaign->test = litmus_parse(path, buffer_text(&campaign->text), error);
     }
-    buffer_free(&bytes);
     if (campaign->test != NULL) {
         states_init(&campaign->states, campaign->test);
     }

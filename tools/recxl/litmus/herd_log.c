@@ -133,15 +133,9 @@ static bool read_tests(struct reader *reader)
 bool herd_log_load(struct herd_log *log, const char *path, struct error *error)
 {
     *log = (struct herd_log){.path = mem_strdup(path)};
-    struct buffer bytes = {0};
     struct buffer text = {0};
-    bool ok = text_file_read(path, &bytes, error) &&
-              text_decode(path, bytes.bytes, bytes.size, &text, error);
-    if (ok) {
-        buffer_append(&text, "", 1);
-        ok = read_tests(&(struct reader){.log = log, .rest = (char *)text.bytes, .error = error});
-    }
-    buffer_free(&bytes);
+    bool ok = text_file_load(path, &text, error) &&
+              read_tests(&(struct reader){log, (char *)buffer_text(&text), .error = error});
     buffer_free(&text);
     return ok;
 }

@@ -5,20 +5,15 @@
 #include <string.h>
 #include <strings.h>
 
+#include "libnode/config/ini_reader.h"
 #include "libnode/config/keys.h"
 #include "libnode/config/suggest.h"
 #include "libnode/config/text_file.h"
 #include "libnode/config/units.h"
 
-enum section {
-    SECTION_NONE,
-    SECTION_AXES,
-    SECTION_CASE,
-};
-
 struct reader {
     struct sweep_plan *plan;
-    enum section section;
+    bool (*take_pair)(struct reader *reader, const char *name, const char *value); /* by section */
     unsigned line;
     bool has_format;
     struct error *error;
@@ -175,18 +170,19 @@ static bool open_case(struct reader *reader, const char *name)
         mem_grow(plan->cases, &plan->case_capacity, plan->case_count + 1, sizeof *plan->cases);
     plan->cases[plan->case_count++] =
         (struct sweep_case){.name = mem_strdup(name), .line = reader->line};
-    reader->section = SECTION_CASE;
+    reader->take_pair = take_setting;
     return check_size(plan, reader->error);
 }
 
+/* `line` is what follows the bracket. */
 static bool take_heading(struct reader *reader, char *line)
 {
     char *close = strchr(line, ']');
     if (close != NULL && strchr("#;", *skip_blanks(close + 1)) != NULL) {
         *close = '\0';
-        char *name = text_trim(line + 1);
+        char *name = text_trim(line);
         if (strcasecmp(name, "axes") == 0) {
-            reader->section = SECTION_AXES;
+            reader->take_pair = take_axis;
             return true;
         }
         if (strncasecmp(name, "case", strlen("case")) == 0 && is_blank(name[strlen("case")])) {
@@ -196,53 +192,45 @@ static bool take_heading(struct reader *reader, char *line)
     return error_set(reader->error, "expected [axes] or [case NAME], alone on its line");
 }
 
-static bool take_line(struct reader *reader, char *line)
+/* Headings are read here: inih would cut a long name short, and tell of no case without keys. */
+static bool take_line(void *context, char *line, unsigned number, struct error *error)
 {
-    static bool (*const TAKE[])(struct reader *, const char *,
-                                const char *) = {take_general, take_axis, take_setting};
-    if (strchr("#;", *line) != NULL) {
+    struct reader *reader = context;
+    reader->line = number;
+    if (*line != '[') {
         return true;
     }
-    if (*line == '[') {
-        return reader->has_format
-                   ? take_heading(reader, line)
-                   : error_set(reader->error, "a sweep file starts with 'format = %d'",
-                               SWEEP_FORMAT);
-    }
-    char *name = strsep(&line, "=");
-    if (line == NULL) {
-        return error_set(reader->error, "expected 'name = value', [axes] or [case NAME]");
-    }
-    return TAKE[reader->section](reader, text_trim(name), line);
+    *line = '\0';
+    return reader->has_format
+               ? take_heading(reader, line + 1)
+               : error_set(error, "a sweep file starts with 'format = %d'", SWEEP_FORMAT);
 }
 
-static bool parse(struct sweep_plan *plan, char *text, struct error *error)
+static bool take_pair(void *context, const char *section, const char *name, const char *value,
+                      struct error *error)
 {
-    struct reader reader = {.plan = plan, .error = error};
-    while (text != NULL) {
-        reader.line++;
-        if (!take_line(&reader, text_trim(strsep(&text, "\n")))) {
-            return error_prefix(error, "%s:%u: ", plan->path, reader.line);
-        }
-    }
-    return plan->case_count > 0 ||
-           error_set(error, "%s: there is no [case NAME], and so nothing to run", plan->path);
+    (void)section, (void)error;
+    struct reader *reader = context;
+    return reader->take_pair(reader, name, value);
 }
 
 bool sweep_plan_load(struct sweep_plan *plan, const char *path, struct error *error)
 {
-    char *copy = mem_strdup(path);
-    struct buffer file = {0};
+    static const struct ini_dialect DIALECT = {take_line, take_pair,
+                                               "'name = value', [axes] or [case NAME]",
+                                               .names_may_have_colons = true};
+    char *folder = mem_strdup(path);
     struct buffer text = {0};
+    struct reader reader = {plan, take_general, .error = error};
     *plan = (struct sweep_plan){
-        .path = path, .base = realpath(dirname(copy), NULL), .points_per_case = 1};
-    bool ok = text_file_read(path, &file, error) &&
+        .path = path, .base = realpath(dirname(folder), NULL), .points_per_case = 1};
+    bool ok = text_file_load(path, &text, error) &&
               (plan->base != NULL || error_set(error, "cannot find the folder of %s", path)) &&
-              text_decode(path, file.bytes, file.size, &text, error) &&
-              parse(plan, (char *)buffer_text(&text), error);
+              ini_read(&DIALECT, &reader, path, (char *)buffer_text(&text), error) &&
+              (plan->case_count > 0 ||
+               error_set(error, "%s: there is no [case NAME], and so nothing to run", path));
     buffer_free(&text);
-    buffer_free(&file);
-    free(copy);
+    free(folder);
     return ok;
 }
 
