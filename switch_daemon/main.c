@@ -1,3 +1,4 @@
+/* The switch as a program. server/ drives it, and switch.h is the state machine. */
 #include "switch_daemon/server/command.h"
 
 int main(int argc, char **argv)

@@ -26,13 +26,13 @@ struct sw {
     bool stop_asked;
 
     /* For the virtual clock, so that an ordinary window need not look at every member. */
-    bool members_changing; /* some member may be anything but plainly live or dead */
+    bool members_changing; /* some member may be joining or dying */
     uint64_t frames_owed;
     struct node_set answered;
 
     struct member *members;               /* by id */
     struct member *member_list[NODE_IDS]; /* the CNs, then the MNs, then NULL */
-    struct frame surplus;
+    struct frame surplus;                 /* takes a frame that comes out of turn */
     struct fabric fabric;
     struct membership membership;
     struct schedule schedule;
@@ -51,6 +51,11 @@ struct sw {
 static inline struct node_name name_of(const struct member *member)
 {
     return node_name(member->id);
+}
+
+static inline bool cluster_has_node(const struct config *config, unsigned id)
+{
+    return id < config->cluster.cns || (is_mn(id) && id - FIRST_MN < config->cluster.mns);
 }
 
 static inline double to_ns(uint64_t time_ps)

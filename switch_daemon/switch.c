@@ -24,7 +24,8 @@ struct sw *switch_create(const struct config *config, struct switch_links links,
         sw->member_list[i] = &sw->members[id];
     }
     fabric_init(&sw->fabric, config);
-    membership_init(sw);
+    sw->membership.view.members = low_bits(config->cluster.cns);
+    sw->membership.view.placed_members = sw->membership.view.members;
     schedule_init(&sw->schedule, config);
     return sw;
 }
@@ -49,9 +50,7 @@ void switch_destroy(struct sw *sw)
 /* NULL if the cluster has no such node. */
 static struct member *member_of(const struct sw *sw, unsigned id)
 {
-    bool exists =
-        id < sw->config->cluster.cns || (is_mn(id) && id - FIRST_MN < sw->config->cluster.mns);
-    return exists ? &sw->members[id] : NULL;
+    return cluster_has_node(sw->config, id) ? &sw->members[id] : NULL;
 }
 
 static bool is_taken(const struct member *member)
@@ -82,7 +81,10 @@ static bool may_join(const struct sw *sw, const struct member *member, struct er
     return true;
 }
 
-/* A container that is started again is the node that it was. Next, the run must not wait. */
+/*
+ * Ranks the free ids for a process. Best is the id that its host had before, so that a restarted
+ * container is the node that it was. Next is an id that the run is waiting for.
+ */
 static unsigned rank_for(const struct member *member, const struct host_name *host)
 {
     bool was_there = host->text[0] != '\0' && strcmp(host->text, member->host.text) == 0;
@@ -160,9 +162,13 @@ void switch_lose(struct sw *sw, unsigned id, const char *why)
         return;
     }
     if (is_mn(id)) {
-        run_fail(sw, "%s %s, and a cluster cannot outlive an MN", name_of(member).text, why);
+        switch_abort(sw, "%s %s, and a cluster cannot outlive an MN", name_of(member).text, why);
         return;
     }
+    /*
+     * A process that ends before it is admitted was never a member, so nothing has to be recovered.
+     * But if the run expects it, it counts as lost, or the run would wait for ever.
+     */
     bool was_candidate = member->candidate;
     member->candidate = false;
     if (member->lost || (!member->expected && (was_candidate || !member->live))) {
@@ -179,11 +185,6 @@ void switch_stop(struct sw *sw)
 {
     /* A replay stops in the window that its record gives. */
     sw->stop_asked |= !sw->external.replaying;
-}
-
-void switch_abort(struct sw *sw, const char *why)
-{
-    run_fail(sw, "%s", why);
 }
 
 uint64_t switch_advance(struct sw *sw, uint64_t now_ps)

@@ -1,7 +1,10 @@
 /*
- * The switch: a state machine that routes, keeps time and membership, and leads a run through its
- * phases. It does no I/O. A driver tells it what the links did, and calls switch_advance after
- * that.
+ * The CXL switch of the paper's cluster (section III), with its failure detection (section V-A). It
+ * also does two jobs of the emulator's own: it keeps model time, and leads a run through its
+ * phases.
+ *
+ * It is a state machine that does no I/O. A driver tells it what the links did, and calls
+ * switch_advance after that.
  */
 #pragma once
 
@@ -12,8 +15,7 @@
 
 struct sw;
 
-/* The driver's links. Each may call switch_join, switch_receive or switch_lose before it returns.
- */
+/* The driver's links. Each function may call switch_join, switch_receive or switch_lose. */
 struct switch_links {
     void *context;
     /* `down` is good only during the call. With COMMAND_DIE, the answer is the link's end. */
@@ -55,7 +57,7 @@ enum phase {
 struct sw *switch_create(const struct config *config, struct switch_links links,
                          struct switch_listener listener);
 void switch_destroy(struct sw *sw);
-/* Before any node joins: repeats what the outside did in the run that gave this result.json. */
+/* Call it before any node joins. The run then repeats the external events of that result.json. */
 bool switch_replay(struct sw *sw, const json_t *result, struct error *error);
 
 /* Replaces *id with one of the same kind, CN or MN, that a process on `host` can join as. */
@@ -68,17 +70,20 @@ bool switch_join(struct sw *sw, unsigned id, int64_t pid, unsigned *generation,
                  struct error *error);
 /* The empty frame that the node's next answer goes into. */
 struct frame *switch_uplink(struct sw *sw, unsigned id);
-/* That frame is filled in. If it is impossible, none of it counts: drop the link, and say so. */
+/*
+ * Call it once that frame is filled in. False if the frame is impossible: none of it counts then,
+ * and the driver drops the link and calls switch_lose.
+ */
 bool switch_receive(struct sw *sw, unsigned id, struct error *error);
 /*
  * The node's link has ended or been dropped, or its process will never join. `why` completes "cn2
  * ...", as in "closed its link". The driver passes on nothing more from that link.
  */
 void switch_lose(struct sw *sw, unsigned id, const char *why);
-/* run.duration is over. */
+/* Tells the workers to stop, since run.duration is over. */
 void switch_stop(struct sw *sw);
 /* Ends the run at once, as `failed`. */
-void switch_abort(struct sw *sw, const char *why);
+void switch_abort(struct sw *sw, const char *format, ...) PRINTF_LIKE(2);
 
 /*
  * With the virtual clock: if every answer is in, closes the window and opens the next; `now_ps` is
@@ -88,8 +93,7 @@ void switch_abort(struct sw *sw, const char *why);
  */
 uint64_t switch_advance(struct sw *sw, uint64_t now_ps);
 
-/* Whether a node that has joined owes a frame, so that its silence counts towards switch.timeout.
- */
+/* Whether a node that has joined owes a frame. Only then does switch.timeout apply to it. */
 bool switch_awaits(const struct sw *sw, unsigned id);
 /* Whether the run waits for a process to join as this node, which switch.join_timeout limits. */
 bool switch_expects(const struct sw *sw, unsigned id);

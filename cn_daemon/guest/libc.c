@@ -128,7 +128,10 @@ void recxl_sys_enter_libc(void)
 void recxl_sys_leave_libc(void)
 {
     memory_sync();
-    if (now.thread->libc_depth == 0 || --now.thread->libc_depth > 0) {
+    if (now.thread->libc_depth == 0) {
+        return;
+    }
+    if (--now.thread->libc_depth > 0) {
         return;
     }
     libc_end_if_orphaned();

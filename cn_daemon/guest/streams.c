@@ -1,6 +1,5 @@
 #include "cn_daemon/guest/streams.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <stdio.h>

@@ -5,7 +5,6 @@
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
-#include "cn_daemon/guest/libc.h"
 #include "cn_daemon/guest/migration.h"
 #include "cn_daemon/guest/scheduler.h"
 #include "cn_daemon/guest/setup.h"

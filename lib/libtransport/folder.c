@@ -1,6 +1,7 @@
 #include "libtransport/folder.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,6 +36,17 @@ bool folder_prepare(const char *dir, struct error *error)
     bool ok = folder_create(path, error);
     free(path);
     return ok;
+}
+
+int folder_open(const char *dir, const char *name, int flags, struct error *error)
+{
+    char *path = mem_printf("%s/%s", dir, name);
+    int fd = open(path, flags | O_CLOEXEC, DEFFILEMODE);
+    if (fd < 0) {
+        error_set(error, "cannot open %s: %s", path, strerror(errno));
+    }
+    free(path);
+    return fd;
 }
 
 static bool write_line(const char *path, const char *text)

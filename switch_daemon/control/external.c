@@ -20,11 +20,6 @@ void external_record(struct sw *sw, enum external_kind kind, unsigned cn)
     }
 }
 
-void external_record_death(struct sw *sw, const struct member *member)
-{
-    external_record(sw, member->lost_frame ? EXTERNAL_DEATH_IN_FRAME : EXTERNAL_DEATH, member->id);
-}
-
 json_t *external_to_json(const struct external *external)
 {
     json_t *events = json_array();

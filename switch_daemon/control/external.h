@@ -1,13 +1,14 @@
 /*
- * What the outside decides, and the seed does not: deaths that were not scheduled, rejoins by hand
- * and the stop at run.duration. With the virtual clock each takes effect as a window closes, so the
- * window's number is all that a replay needs.
+ * External events: what happens to a run that its seed does not decide. They are the deaths that
+ * were not scheduled, rejoins by hand, and the stop at run.duration. With the virtual clock each
+ * takes effect between two windows, so the window's number is all that a replay needs. result.json
+ * lists them under "outside".
  */
 #pragma once
 
 #include <jansson.h>
 
-#include "switch_daemon/control/member.h"
+#include "libnode/base.h"
 
 struct sw;
 
@@ -34,7 +35,6 @@ struct external {
 };
 
 void external_record(struct sw *sw, enum external_kind kind, unsigned cn);
-void external_record_death(struct sw *sw, const struct member *member);
 json_t *external_to_json(const struct external *external);
 
 /* Repeats this window's events of one kind. */

@@ -2,12 +2,6 @@
 
 #include "switch_daemon/state.h"
 
-void membership_init(struct sw *sw)
-{
-    struct view *view = &sw->membership.view;
-    view->members = view->placed_members = low_bits(sw->config->cluster.cns);
-}
-
 bool membership_is_stable(const struct sw *sw)
 {
     const struct membership *membership = &sw->membership;
@@ -63,7 +57,10 @@ static void admit(struct sw *sw, struct member *member)
     membership->live |= is_cn(member->id) ? bit(member->id) : 0;
 }
 
-/* One that was expected and never came is let in too, so that it dies in the usual way. */
+/*
+ * A node that was expected and never came is admitted too, so that its absence is handled as any
+ * other death. A CN that nobody asked for waits until no recovery is under way (rule 4).
+ */
 void membership_admit(struct sw *sw)
 {
     bool had_room = sw->run.phase == PHASE_RUNNING && membership_is_stable(sw);
@@ -78,9 +75,12 @@ void membership_admit(struct sw *sw)
 static void mark_dead(struct sw *sw, struct member *member)
 {
     struct membership *membership = &sw->membership;
+    /* The CN cannot have died before the end of the last frame that was accepted from it. */
     uint64_t died_ps = max_u64(min_u64(member->cut_ps, sw->now_ps), member->horizon_ps);
+    /* The seed repeats a scheduled kill. Any other death has to be recorded for a replay. */
     if (!member->dying || member->cut_ps == NEVER) {
-        external_record_death(sw, member);
+        external_record(sw, member->lost_frame ? EXTERNAL_DEATH_IN_FRAME : EXTERNAL_DEATH,
+                        member->id);
     }
     events_add(sw, died_ps, "%s %s", name_of(member).text, member->cause_of_death);
     member->live = member->kill_pending = member->dying = false;
@@ -103,7 +103,7 @@ void membership_mark_dead(struct sw *sw)
     }
 }
 
-/* NEVER while some of its messages are still on their way. */
+/* NEVER while some of the CN's messages are still on the fabric (rule 3). */
 static uint64_t detection_ps(const struct sw *sw, unsigned cn)
 {
     bool drained = sw->fabric.ports[cn].in_flight == 0 || !SAFEGUARD(DRAIN);
@@ -119,12 +119,13 @@ uint64_t membership_next_ps(const struct sw *sw)
     return next_ps;
 }
 
+/* A death during a recovery restarts that recovery, and adds to its record. */
 static struct recovery_record *open_recovery(struct sw *sw, uint64_t time_ps)
 {
     struct membership *membership = &sw->membership;
     if (membership->recovering) {
-        membership->recoveries[membership->recovery_count - 1].restarts++;
-        return &membership->recoveries[membership->recovery_count - 1];
+        membership_last_recovery(membership)->restarts++;
+        return membership_last_recovery(membership);
     }
     membership->recovering = true;
     membership->recoveries =
@@ -141,6 +142,7 @@ static struct recovery_record *open_recovery(struct sw *sw, uint64_t time_ps)
     return &membership->recoveries[membership->recovery_count++];
 }
 
+/* Each MSI starts a new epoch, by which the nodes tell its messages from those of earlier ones. */
 static void send_msi(struct sw *sw, uint64_t time_ps, uint64_t failed, uint64_t rejoined)
 {
     struct view *view = &sw->membership.view;
@@ -165,6 +167,7 @@ static void send_msi(struct sw *sw, uint64_t time_ps, uint64_t failed, uint64_t 
                record->restarts > 0 ? "starts over" : "pauses the cluster", view->epoch);
 }
 
+/* All the deaths and rejoins that are due share one MSI. */
 void membership_detect(struct sw *sw, uint64_t before_ps)
 {
     struct membership *membership = &sw->membership;
@@ -189,13 +192,16 @@ void membership_detect(struct sw *sw, uint64_t before_ps)
     membership->undetected &= ~failed;
     membership->viral_status = (membership->viral_status & ~rejoined) | failed;
     membership->view.members = (membership->view.members | rejoined) & ~failed;
-    /* Once memory is being sealed, no CN has anything left to lose. */
+    /*
+     * Sealing starts after the last write-back, so from then on a dead CN leaves nothing to
+     * recover.
+     */
     if (membership->view.members != 0 && sw->run.phase < PHASE_SEALING) {
         send_msi(sw, time_ps, failed, rejoined);
     }
 }
 
-static void tell_outcome(struct sw *sw, const struct recovery_record *record)
+static void report_recovery(struct sw *sw, const struct recovery_record *record)
 {
     struct buffer text = {0};
     unsigned members = count_bits(sw->membership.view.members);
@@ -218,6 +224,7 @@ static void tell_outcome(struct sw *sw, const struct recovery_record *record)
     buffer_free(&text);
 }
 
+/* An MSIDone of an older epoch is ignored, since its recovery did not know of the latest death. */
 void membership_take_done(struct sw *sw, const struct msg *done)
 {
     struct membership *membership = &sw->membership;
@@ -228,11 +235,11 @@ void membership_take_done(struct sw *sw, const struct msg *done)
     membership->view.placed_epoch = membership->view.epoch;
     membership->view.placed_members = membership->view.members;
 
-    struct recovery_record *record = &membership->recoveries[membership->recovery_count - 1];
+    struct recovery_record *record = membership_last_recovery(membership);
     record->finished_ps = max_u64(done->time_ps, record->detected_ps);
     record->wall_s = wall_seconds(sw) - record->wall_s;
     record->owned_lines = stats_total(sw, COUNTER_OWNED_LINES) - record->owned_lines;
     record->shared_lines = stats_total(sw, COUNTER_SHARED_LINES) - record->shared_lines;
     record->restored_lines = stats_total(sw, COUNTER_RESTORED_LINES) - record->restored_lines;
-    tell_outcome(sw, record);
+    report_recovery(sw, record);
 }

@@ -1,14 +1,20 @@
 /*
- * Who is in the cluster.
+ * Who is in the cluster. This is the paper's failure detection (section V-A): the switch sets a
+ * dead CN's Viral_Status bit, and sends an MSI to the Configuration Manager, which leads the
+ * recovery (section V-B). Letting a CN rejoin is an addition to the paper.
  *
- *   expected --> candidate --> live --> undetected --> Viral_Status set --> purged --> ...
+ *   expected --> candidate --> live --> undetected --> Viral_Status set --> recovered from
  *            join          admit    link ends   MSI                    MSIDone
  *
- * 1. Nothing is accepted from a CN whose link has ended, and nothing is answered on its behalf.
- * 2. Its MSI waits until all that was accepted from it has been delivered.
- * 3. An id returns, as a new generation, only after a recovery has ended without it.
- * 4. The Configuration Manager is the member that has been one longest, so it changes only by
- * dying.
+ * 1. Nothing is accepted from a CN whose link has ended. A CN that was only silent may still be
+ *    running, and must not write to lines that the recovery has given to others.
+ * 2. Nothing is answered on a dead CN's behalf, since wrong data would spread.
+ * 3. A dead CN's MSI waits until all that was accepted from it has been delivered. Otherwise the
+ *    recovery could read a log that still lacks the VAL of a commit.
+ * 4. An id returns, as a new generation, only after a recovery has ended without it. By then no
+ *    directory lists the old generation, so the two cannot be confused.
+ * 5. The Configuration Manager is the CN that has been a member longest. A rejoin therefore never
+ *    replaces it; only its own death does.
  */
 #pragma once
 
@@ -27,7 +33,7 @@ struct recovery_record {
     uint64_t detected_ps;
     uint64_t finished_ps; /* NEVER until then */
     struct recovery_history history;
-    /* Until the end, these are the totals at the start. */
+    /* While the recovery lasts, these hold the run's totals at its start. */
     double wall_s;
     uint64_t owned_lines;
     uint64_t shared_lines;
@@ -46,19 +52,27 @@ struct membership {
     size_t recovery_capacity;
 };
 
-void membership_init(struct sw *sw);
+/* There must have been one. While `recovering` is set, it is the one that is under way. */
+static inline struct recovery_record *membership_last_recovery(const struct membership *membership)
+{
+    return &membership->recoveries[membership->recovery_count - 1];
+}
+
 /* Whether no recovery is under way or to come. */
 bool membership_is_stable(const struct sw *sw);
 /* Whether a new generation of this CN could be let in now. */
 bool membership_has_room(const struct sw *sw, unsigned cn);
 unsigned membership_manager(const struct sw *sw);
+/* How many replicas a store has with the present members. */
 unsigned membership_replicas(const struct sw *sw);
 
 /* Lets in the candidates that may come in. */
 void membership_admit(struct sw *sw);
-/* Takes in the links that have ended. */
+/* Marks the CNs whose links have ended as dead. Their detection follows, in membership_detect. */
 void membership_mark_dead(struct sw *sw);
+/* When the next MSI is due, or NEVER. */
 uint64_t membership_next_ps(const struct sw *sw);
 /* Sends an MSI for what is due before `before_ps`. */
 void membership_detect(struct sw *sw, uint64_t before_ps);
+/* Ends the recovery, if this MSIDone is of the current epoch. */
 void membership_take_done(struct sw *sw, const struct msg *done);

@@ -1,5 +1,6 @@
 #include "switch_daemon/control/run.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "switch_daemon/state.h"
@@ -32,22 +33,22 @@ static void enter(struct sw *sw, enum phase phase)
     sw->run.phase = phase;
 }
 
-void run_fail(struct sw *sw, const char *format, ...)
+void switch_abort(struct sw *sw, const char *format, ...)
 {
     if (sw->run.phase == PHASE_ENDED) {
         return;
     }
-    struct buffer text = {0};
+    char text[MAX_TEXT_BYTES];
     va_list args;
     va_start(args, format);
-    buffer_vprintf(&text, format, args);
+    vsnprintf(text, sizeof text, format, args);
     va_end(args);
-    lines_add(&sw->events.reasons, "%s", buffer_text(&text));
-    buffer_free(&text);
+    lines_add(&sw->events.reasons, "%s", text);
     sw->run.outcome = OUTCOME_FAILED;
     enter(sw, PHASE_ENDED);
 }
 
+/* The switch keeps each thread's latest report, so that the report outlives the thread's CN. */
 static void keep_report(struct run *run, const struct note *report)
 {
     size_t old_capacity = run->report_capacity;
@@ -62,9 +63,6 @@ static void keep_report(struct run *run, const struct note *report)
 static void keep_unvouched(struct sw *sw, uint32_t line)
 {
     struct run *run = &sw->run;
-    if (run->unvouched == NULL) {
-        run->unvouched = mem_alloc(KEPT_UNVOUCHED, sizeof *run->unvouched);
-    }
     if (run->unvouched_count < KEPT_UNVOUCHED) {
         run->unvouched[run->unvouched_count] = line;
     }
@@ -115,7 +113,7 @@ void run_take_note(struct sw *sw, const struct member *member, const struct note
                   name_of(member).text, length, text);
         break;
     case NOTE_FAULT:
-        run_fail(sw, "%.*s", length, text);
+        switch_abort(sw, "%.*s", length, text);
         break;
     case NOTE_WAITING:
         lines_add(&sw->events.reasons, "%.*s", length, text);
@@ -124,6 +122,7 @@ void run_take_note(struct sw *sw, const struct member *member, const struct note
         keep_unvouched(sw, (uint32_t)note->value);
         break;
     case NOTE_DIGEST:
+        /* A sum does not depend on the order in which the MNs answer. */
         sw->run.memory_digest += mix64(note->value + member->id);
         break;
     default:
@@ -142,6 +141,7 @@ static bool all_have_answered(const struct sw *sw)
     return true;
 }
 
+/* No message, frame or timer is left, so nothing more can happen without a new command. */
 static bool is_idle(const struct sw *sw)
 {
     return sw->fabric.in_flight == 0 && all_have_answered(sw) && switch_next_ps(sw) == NEVER;
@@ -156,7 +156,7 @@ static void start_timed_part(struct sw *sw)
     command(sw, COMMAND_START, COMMAND_START);
 }
 
-/* If the CN dies, the next one writes everything again. */
+/* The lowest live CN writes the heap's first contents. If it dies, the next writes all again. */
 static void drive_setup(struct sw *sw)
 {
     struct member *writer = &sw->members[lowest_bit(sw->membership.live)];
@@ -167,6 +167,7 @@ static void drive_setup(struct sw *sw)
     }
 }
 
+/* The timed part ends with the last worker or the last recovery, whichever is later. */
 static void end_timed_part_if_done(struct sw *sw)
 {
     const struct membership *membership = &sw->membership;
@@ -180,13 +181,13 @@ static void end_timed_part_if_done(struct sw *sw)
         end_ps = max_u64(end_ps, member->done_ps);
     }
     if (membership->recovery_count > 0) {
-        end_ps =
-            max_u64(end_ps, membership->recoveries[membership->recovery_count - 1].finished_ps);
+        end_ps = max_u64(end_ps, membership_last_recovery(membership)->finished_ps);
     }
     enter(sw, PHASE_FINISHING);
     sw->stats.timed.model_ps = end_ps;
 }
 
+/* The reports go in several frames if need be, since a link limits the size of each. */
 static void send_reports(struct run *run, struct frame *down)
 {
     while (run->reports_sent < run->report_capacity && down->notes.size < REPORT_BYTES_PER_FRAME) {
@@ -208,6 +209,7 @@ static void halt(struct sw *sw)
     command(sw, COMMAND_HALT, 0);
 }
 
+/* The lowest live CN runs `finish`. If it dies, the next starts over once the cluster is stable. */
 static void drive_finish(struct sw *sw)
 {
     struct run *run = &sw->run;
@@ -306,7 +308,7 @@ void run_progress(struct sw *sw)
     } else if (run->phase <= PHASE_SETUP && all_have_answered(sw)) {
         enter(sw, PHASE_SETUP);
         if (sw->membership.live == 0) {
-            run_fail(sw, "every CN has died");
+            switch_abort(sw, "every CN has died");
         } else {
             drive_setup(sw);
         }
@@ -329,5 +331,4 @@ void run_free(struct run *run)
         buffer_free(&run->reports[i]);
     }
     free(run->reports);
-    free(run->unvouched);
 }

@@ -1,5 +1,5 @@
 /*
- * The phases of a run.
+ * The phases of a run. They are the emulator's own; what the paper measures is the timed part.
  *
  *   JOINING    until every node has joined or is known to be dead
  *   SETUP      one CN writes the heap's first contents, in no model time
@@ -9,14 +9,16 @@
  *   CLEANING   the CNs write back their dirty lines; until the cluster is idle
  *   SEALING    the MNs show their memory to the checker, and hash it
  *
- * A run that is stuck or unrecoverable goes straight to HALTING, so that it is still checked.
+ * 1. Cleaning and sealing each start only when the cluster is idle. No store or write-back can then
+ *    be under way, so the checker sees memory in its final state.
+ * 2. A run that is stuck or unrecoverable goes straight to HALTING, so that it is still checked.
  */
 #pragma once
 
 #include "switch_daemon/control/member.h"
 #include "switch_daemon/switch.h"
 
-/* A later one outranks an earlier one. */
+/* From best to worst. A run keeps the worst that it has met, unless switch_abort ends it. */
 enum outcome {
     OUTCOME_UNCHECKED,
     OUTCOME_STUCK,
@@ -52,12 +54,10 @@ struct run {
 
     uint64_t memory_digest;
     uint64_t unvouched_count;
-    uint32_t *unvouched;
+    uint32_t unvouched[KEPT_UNVOUCHED]; /* the first of the lines that no recovery vouches for */
 };
 
 /* Moves on to the next phase, if it is time. */
 void run_progress(struct sw *sw);
 void run_take_note(struct sw *sw, const struct member *member, const struct note *note);
-/* Ends the run at once. */
-void run_fail(struct sw *sw, const char *format, ...) PRINTF_LIKE(2);
 void run_free(struct run *run);

@@ -129,7 +129,10 @@ void schedule_count(struct sw *sw, unsigned cn, const struct msg *msg, bool send
         const struct fault *kill = &kills->items[i];
         if (kill->count > 0 && kill->type == msg->type && !sw->schedule.killed[i] &&
             concerns(sw, kill, cn, msg, sending) && ++sw->schedule.seen[i] == kill->count) {
-            /* A sender's frame stands. A receiver takes nothing of the frame with the message. */
+            /*
+             * A sender dies after its whole frame has been accepted. A receiver dies before it gets
+             * any of the frame that holds the message.
+             */
             start_kill(sw, i, sending ? msg->time_ps : sw->now_ps);
         }
     }

@@ -1,4 +1,4 @@
-/* The kills and restarts of run.kill and run.restart. They happen in the timed part only. */
+/* Fault injection: the kills and restarts of run.kill and run.restart, in the timed part only. */
 #pragma once
 
 #include "libnode/config/config.h"

@@ -36,6 +36,7 @@ void fabric_free(struct fabric *fabric)
     free(fabric->crossing.buckets);
 }
 
+/* `crossing` grows with the slots, so leave_port need not check for room. */
 void fabric_add_slots(struct fabric *fabric)
 {
     size_t old_capacity = fabric->slot_capacity;
@@ -59,6 +60,7 @@ static uint64_t draw_delay_ps(const struct fabric *fabric, struct rng *rng)
     return delay_ps;
 }
 
+/* A port sends one message at a time, so each waits until the one before it is off the wire. */
 static inline void leave_port(struct fabric *fabric, struct fabric_port *port, uint64_t before_ps)
 {
     bool draws = fabric->jitter_ps != 0 || fabric->late_share != 0;
@@ -76,7 +78,10 @@ static inline void leave_port(struct fabric *fabric, struct fabric_port *port, u
     fabric->crossing.count = count;
 }
 
-/* A counting sort on the top bits of the time. It only saves the receivers' queues their work. */
+/*
+ * A counting sort on the top bits of the time. The receivers' queues give the exact order, so this
+ * changes no result; it only spares them work.
+ */
 static const struct event *sort_roughly(struct crossing *crossing)
 {
     const struct event *events = crossing->events;
@@ -116,6 +121,7 @@ static void reach_receivers(struct fabric *fabric)
     for (size_t i = 0; i < count; i++) {
         const struct fabric_slot *slot = &fabric->slots[event_item(events[i])];
         struct fabric_port *receiver = &fabric->ports[slot->msg.dst];
+        /* The receiver has died or rejoined since the message was sent (rule 3). */
         if (UNLIKELY(slot->dst_generation != receiver->generation)) {
             fabric_free_slot(fabric, event_item(events[i]));
             continue;

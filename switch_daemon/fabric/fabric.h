@@ -1,6 +1,18 @@
 /*
- * The links and the crossbar. A message queues for its sender's port, crosses in half a round trip
- * plus its time on the wire and its jitter, and queues for its receiver's port.
+ * The model of the CXL fabric: its links and the switch's crossbar. Latency and bandwidth default
+ * to the paper's (section VI). Jitter reorders messages, which is what the paper's logical
+ * timestamps are for (section IV-C).
+ *
+ * A message queues for its sender's port, crosses in half a round trip plus its time on the wire
+ * and its jitter, and queues for its receiver's port.
+ *
+ * 1. Each port draws its jitter from a generator of its own, and simultaneous messages are ordered
+ *    by sender and sequence. So the timing does not depend on the order in which the host runs
+ *    nodes.
+ * 2. A message that the switch has accepted arrives even if its sender dies. Recovery relies on
+ *    that to find all the VALs of a commit.
+ * 3. A message is for one generation of its receiver, and is dropped if that one dies. A CN that
+ *    rejoins is empty, and could not make sense of it.
  */
 #pragma once
 
@@ -8,6 +20,7 @@
 #include "libnode/event_queue.h"
 #include "libnode/rng.h"
 
+/* Holds one message while it is on the fabric. The queues have only the slot's index. */
 struct fabric_slot {
     struct msg msg;
     uint32_t wire_ps;

@@ -1,10 +1,19 @@
 /*
- * The virtual clock. Nothing sent at t arrives before t + rtt / 2, so the nodes can all run through
- * a window of that length at once. Their answers are taken in only when all are there, in the order
- * of their ids, so the order in which they came changes nothing.
+ * The virtual clock, which runs the nodes in lock-step windows of model time. It is the emulator's
+ * own, and has no section in the paper.
+ *
+ * 1. A window is half a round trip long. Nothing sent within it can arrive within it, so all the
+ *    nodes can run through it at once without hearing from each other.
+ * 2. The nodes' answers are taken in only when all are there, and in the order of their ids. So the
+ *    order in which the host delivered them changes nothing.
+ * 3. Joins and deaths take effect between two windows. So the number of a window is enough to
+ *    repeat them in a replay.
  */
 #include "switch_daemon/state.h"
 
+/*
+ * The switch waits for each answer, for each killed CN's link to end, and for each expected join.
+ */
 static bool waits_for_links(const struct sw *sw)
 {
     if (!sw->members_changing) {
@@ -30,6 +39,7 @@ static void absorb_answers(struct sw *sw)
     }
     external_repeat(sw, EXTERNAL_DEATH);
     external_repeat(sw, EXTERNAL_STOP);
+    /* A CN is killed only after its answer is in, so it dies at the same point in every run. */
     FOR_EACH_BIT (cn, sw->members_changing ? sw->membership.live : 0) {
         if (sw->members[cn].kill_pending || sw->members[cn].replayed_death) {
             switch_kill(sw, &sw->members[cn]);
@@ -49,7 +59,10 @@ static void settle_members(struct sw *sw)
     }
 }
 
-/* Jumps over idle time. On the way, it moves on the messages that leave before anybody wakes. */
+/*
+ * Jumps over idle time, to the first moment at which a node or the switch has work. Messages that
+ * leave their ports before then are moved across the fabric, since they may arrive earlier still.
+ */
 static uint64_t next_start_ps(struct sw *sw)
 {
     struct fabric *fabric = &sw->fabric;
@@ -77,6 +90,7 @@ static void wake(struct sw *sw, struct member *member, uint64_t horizon_ps)
                                            member->next_ps >= down->horizon_ps)) {
         return;
     }
+    /* In the run that is being replayed, this CN died before it answered this frame. */
     if (member->lost_frame) {
         switch_kill(sw, member);
     } else {
@@ -84,6 +98,7 @@ static void wake(struct sw *sw, struct member *member, uint64_t horizon_ps)
     }
 }
 
+/* The set-up takes no model time, so its windows are empty and all start at 0. */
 static void open_window(struct sw *sw)
 {
     bool timeless = sw->run.phase == PHASE_SETUP;
@@ -115,6 +130,9 @@ uint64_t lockstep_advance(struct sw *sw)
     if (waits_for_links(sw)) {
         return NEVER;
     }
+    /*
+     * Taking in the answers may kill CNs, and then the switch waits again, for their links to end.
+     */
     if (!sw->answers_absorbed) {
         sw->answers_absorbed = true;
         absorb_answers(sw);

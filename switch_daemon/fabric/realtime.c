@@ -1,7 +1,10 @@
-/* The wall clock. The nodes run free, and each message is held back until its time has come. */
+/*
+ * The wall clock, which is the emulator's own. The nodes run free, and the switch holds each
+ * message back until its modelled time of arrival. Races are real, so a run cannot be repeated.
+ */
 #include "switch_daemon/state.h"
 
-/* A command takes effect after all that any node has reported. */
+/* A command is dated after all that any node has reported, so that it lands in nobody's past. */
 static uint64_t latest_horizon_ps(const struct sw *sw)
 {
     uint64_t latest_ps = sw->now_ps;
@@ -66,7 +69,7 @@ uint64_t realtime_advance(struct sw *sw, uint64_t now_ps)
         schedule_fire(sw, sw->now_ps + 1);
         membership_detect(sw, sw->now_ps + 1);
         deliver(sw);
-        /* What has been collected is not on the fabric any more, yet the cluster is not idle. */
+        /* Sent now, or run_progress would miss these messages and call the cluster idle. */
         send_frames(sw);
     }
     run_progress(sw);

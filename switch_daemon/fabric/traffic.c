@@ -1,6 +1,17 @@
-/* The frames between the switch and its members, on either clock. */
+/*
+ * The frames between the switch and its members, on either clock. Frames are the emulator's own.
+ * The messages in them are the paper's (sections IV-A and V-B), and are routed by their
+ * destination.
+ *
+ * 1. All the messages of an accepted frame are routed, even if a kill falls in the middle of it. A
+ *    CN puts all the VALs of a commit in one frame, so every live replica gets its VAL or none
+ *    does.
+ * 2. A message for a dead CN is dropped, and its sender is not told. The paper has it so (section
+ *    V-A), since a poisoned answer would spread into the program's data.
+ */
 #include "switch_daemon/state.h"
 
+/* MemData is counted, though it always rides in a grant. Only MSIDone is for the switch itself. */
 static inline void route(struct sw *sw, const struct msg *msg)
 {
     struct totals *totals = &sw->stats.running;
@@ -12,7 +23,7 @@ static inline void route(struct sw *sw, const struct msg *msg)
     if (UNLIKELY(msg->dst == SWITCH_ID)) {
         membership_take_done(sw, msg);
     } else if (UNLIKELY(sw->fabric.in_flight == MAX_IN_FLIGHT)) {
-        run_fail(sw, "more than %zu messages are on the fabric at once", MAX_IN_FLIGHT);
+        switch_abort(sw, "more than %zu messages are on the fabric at once", MAX_IN_FLIGHT);
     } else if (sw->members[msg->dst].live) {
         totals->message_bytes[msg->type] += fabric_send(&sw->fabric, msg);
     }
@@ -96,6 +107,7 @@ void switch_kill(struct sw *sw, struct member *member)
     }
 }
 
+/* If a process has already joined as this CN and is waiting, none has to be started. */
 void switch_request_spawn(struct sw *sw, struct member *member)
 {
     member->expected = sw->members_changing = true;

@@ -7,12 +7,7 @@
 /* No queue in the model is this long, and adding it to a time cannot overflow. */
 #define MAX_AHEAD_PS (100000 * PS_PER_S)
 
-static bool exists(const struct config *config, unsigned id)
-{
-    return is_cn(id) ? id < config->cluster.cns
-                     : id == SWITCH_ID || id - FIRST_MN < config->cluster.mns;
-}
-
+/* Each of these functions returns what is wrong with the message, or NULL. */
 static const char *view_fault(const struct sw *sw, const struct msg *msg)
 {
     struct view view = view_read(msg);
@@ -61,7 +56,8 @@ static const char *msg_fault(const struct sw *sw, const struct member *member,
     if (msg->src != member->id) {
         return "it has another node's id as its source";
     }
-    if (!msg_route_is_legal(msg) || !exists(sw->config, msg->dst)) {
+    if (!msg_route_is_legal(msg) ||
+        (msg->dst != SWITCH_ID && !cluster_has_node(sw->config, msg->dst))) {
         return "it cannot go to that node";
     }
     if (msg->time_ps > sw->now_ps + MAX_AHEAD_PS || (!sw->wall && msg->time_ps < sw->start_ps)) {
@@ -79,6 +75,7 @@ static const char *msg_fault(const struct sw *sw, const struct member *member,
     return field_fault(sw, msg);
 }
 
+/* The switch and the MNs use a note's `node` and `value` as indexes and offsets. */
 static bool note_fits(const struct sw *sw, const struct member *member, const struct note *note)
 {
     const struct config *config = sw->config;
@@ -89,7 +86,7 @@ static bool note_fits(const struct sw *sw, const struct member *member, const st
     switch (note->kind) {
     case NOTE_IMAGE:
         return is_cn(member->id) && sw->run.phase == PHASE_SETUP && is_mn(note->node) &&
-               exists(config, note->node) && note->value <= mn_bytes &&
+               cluster_has_node(config, note->node) && note->value <= mn_bytes &&
                note->size <= mn_bytes - note->value;
     case NOTE_REPORT:
         return is_cn(member->id) && note->value <= threads && note->size <= RECXL_MAX_REPORT;
@@ -106,6 +103,7 @@ static bool note_fits(const struct sw *sw, const struct member *member, const st
     }
 }
 
+/* In lock-step, a node may answer only a frame that it was sent, and not run past the window. */
 static bool times_fit(const struct sw *sw, const struct member *member)
 {
     const struct frame *up = &member->up;
@@ -120,6 +118,9 @@ static bool times_fit(const struct sw *sw, const struct member *member)
 bool validate_frame(const struct sw *sw, const struct member *member, struct error *error)
 {
     const struct frame *up = &member->up;
+    /*
+     * This is the fence: a CN that has been declared dead may still be running, and is not heard.
+     */
     if ((SAFEGUARD(FENCE) && (!member->live || member->lost)) || !times_fit(sw, member)) {
         return error_set(error, "a frame out of turn, or with impossible times");
     }

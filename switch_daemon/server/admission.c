@@ -31,7 +31,10 @@ static void remember_process(struct server *server, struct known_process process
     }
 }
 
-/* A process that has joined has a link, whose end comes after its last frame and counts instead. */
+/*
+ * The exit of a process that has joined is ignored. The end of its link reports its death, and
+ * comes after its last frame, which this report could overtake.
+ */
 void admission_note_exit(struct server *server, struct exit_report report)
 {
     if (switch_expects(server->sw, report.id) &&

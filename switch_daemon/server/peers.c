@@ -30,7 +30,10 @@ void peer_drop(struct peer *peer, const char *why)
     }
 }
 
-/* Before the run has begun, the cause is in the input, and every other node would meet it too. */
+/*
+ * A node that cannot start before the timed part ends the run: the cause is in the input, and every
+ * other node would meet it too. A later one only loses its link.
+ */
 static void take_refusal(struct peer *peer, const struct packet *packet, struct error *error)
 {
     struct sw *sw = peer->server->sw;
@@ -41,9 +44,7 @@ static void take_refusal(struct peer *peer, const struct packet *packet, struct 
     }
     error_set(error, "cannot start: %.800s", why);
     if (switch_phase(sw) < PHASE_RUNNING) {
-        struct error reason;
-        error_set(&reason, "%s %.900s", node_name(peer->id).text, error->text);
-        switch_abort(sw, reason.text);
+        switch_abort(sw, "%s %s", node_name(peer->id).text, error->text);
     }
 }
 
@@ -107,8 +108,7 @@ static void remove_peer(struct server *server, size_t index)
             (server->peer_count - index) * sizeof(struct peer *));
 }
 
-/* The oldest link that is no node's or observer's gives way, so idle links cannot lock nodes out.
- */
+/* The oldest link of no node or observer gives way, so that idle links cannot lock nodes out. */
 static bool make_room(struct server *server)
 {
     for (size_t i = 0; server->peer_count == MAX_PEERS && i < MAX_PEERS; i++) {

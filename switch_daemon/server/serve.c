@@ -62,7 +62,7 @@ static void answer_alarms(struct server *server, struct alarms *alarms, int list
     }
 }
 
-/* Local nodes have answered by the time that a window has been opened. */
+/* Nodes in this process answer at once, so many windows can run in one turn of the loop. */
 static uint64_t advance(struct server *server, uint64_t now_ps)
 {
     uint64_t next_ps = switch_advance(server->sw, now_ps);
@@ -108,25 +108,22 @@ static void serve(struct server *server, struct alarms *alarms, int listener)
 
 void serve_run(struct server *server, int listener)
 {
-    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
+    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP, SIGUSR1};
     struct loop *loop = &server->loop;
     struct alarms alarms = {0};
     keep(&alarms, loop_flag_on_input(loop, listener, &alarms.connection));
     keep(&alarms, loop_flag_every(loop, watchdog_period_ns(server->config), &alarms.tick));
     keep(&alarms, loop_flag_every(loop, STATUS_PERIOD_NS, &server->status_due));
+    sigset_t caught;
+    sigemptyset(&caught);
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
-        keep(&alarms, loop_flag_on_signal(loop, SIGNALS[i], &alarms.signal));
+        bool *flag = SIGNALS[i] == SIGUSR1 ? &alarms.duration : &alarms.signal;
+        keep(&alarms, loop_flag_on_signal(loop, SIGNALS[i], flag));
+        sigaddset(&caught, SIGNALS[i]);
     }
-    keep(&alarms, loop_flag_on_signal(loop, SIGUSR1, &alarms.duration));
     serve(server, &alarms, listener);
-    /* From here on a signal could only cost the result, and the end is near. */
-    sigset_t held;
-    sigemptyset(&held);
-    sigaddset(&held, SIGUSR1);
-    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
-        sigaddset(&held, SIGNALS[i]);
-    }
-    sigprocmask(SIG_BLOCK, &held, NULL);
+    /* The run is over. A signal could now only keep the result from being written. */
+    sigprocmask(SIG_BLOCK, &caught, NULL);
     for (size_t i = 0; i < alarms.event_count; i++) {
         event_free(alarms.events[i]);
     }

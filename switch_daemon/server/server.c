@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "libnode/config/program.h"
@@ -15,7 +14,7 @@
 #include "switch_daemon/server/peers.h"
 #include "switch_daemon/server/serve.h"
 
-#define FAREWELL_NS (2 * NS_PER_S)
+#define GOODBYE_NS (2 * NS_PER_S)
 
 enum {
     REAL_DIGITS = 15
@@ -29,14 +28,12 @@ static void send_frame(void *context, unsigned id, const struct frame *down)
     }
     frame_encode(&server->arena, down, &server->body);
     if (!link_send(server->nodes[id]->link, PACKET_FRAME, &server->body)) {
-        struct error why;
-        error_set(&why, "a frame of %zu bytes for %s is over the limit of %d", server->body.size,
-                  node_name(id).text, MAX_PACKET_BYTES);
-        switch_abort(server->sw, why.text);
+        switch_abort(server->sw, "a frame of %zu bytes for %s is over the limit of %d",
+                     server->body.size, node_name(id).text, MAX_PACKET_BYTES);
     }
 }
 
-/* Whoever starts processes is an observer, and sees in the status that one is expected. */
+/* The launcher is an observer. It sees in the status that a CN is expected, and starts one. */
 static void request_spawn(void *context, unsigned cn)
 {
     (void)cn;
@@ -47,9 +44,7 @@ static void request_spawn(void *context, unsigned cn)
 static void pass_on(struct server *server, int fd, const uint8_t *bytes, size_t size)
 {
     if (!write_fully(fd, bytes, size) && errno != EPIPE) {
-        struct error why;
-        error_set(&why, "cannot write the workload's output: %s", strerror(errno));
-        switch_abort(server->sw, why.text);
+        switch_abort(server->sw, "cannot write the workload's output: %s", strerror(errno));
     }
 }
 
@@ -58,7 +53,7 @@ static void on_output(void *context, const uint8_t *bytes, size_t size)
     pass_on(context, STDOUT_FILENO, bytes, size);
 }
 
-/* The launcher has the switch's standard error go to a log, and reads the file. */
+/* The launcher sends the switch's standard error to a log, so it reads this from errors.txt. */
 static void on_error_output(void *context, const uint8_t *bytes, size_t size)
 {
     struct server *server = context;
@@ -99,7 +94,7 @@ static void say_goodbye(struct server *server, const json_t *result)
                         json_string_value(json_object_get(result, "verdict")));
         }
     }
-    uint64_t end_ns = host_now_ns() + FAREWELL_NS;
+    uint64_t end_ns = host_now_ns() + GOODBYE_NS;
     for (size_t i = 0; i < server->peer_count; i++) {
         const struct peer *peer = server->peers[i];
         for (uint64_t now_ns;
@@ -132,14 +127,13 @@ static json_t *listen_and_serve(struct server *server, struct error *error)
     if (listener < 0) {
         return NULL;
     }
-    bool published =
-        folder_publish(server->spec->dir, "address", address_format(&address).text, error);
-    if (published) {
+    json_t *result = NULL;
+    if (folder_publish(server->spec->dir, "address", address_format(&address).text, error)) {
         daemon_log(SWITCH_ID, "listening on %s%s", address_format(&address).text,
                    server->spec->token.is_set ? ", for those who have the token" : "");
         serve_run(server, listener);
+        result = conclude(server, error);
     }
-    json_t *result = published ? conclude(server, error) : NULL;
     socket_stop_listening(listener, &address);
     return result;
 }
@@ -166,12 +160,9 @@ static bool start_switch(struct server *server, struct error *error)
 
 static bool open_errors(struct server *server, struct error *error)
 {
-    char *path = mem_printf("%s/errors.txt", server->spec->dir);
-    server->errors_fd = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, DEFFILEMODE);
-    bool ok =
-        server->errors_fd >= 0 || error_set(error, "cannot open %s: %s", path, strerror(errno));
-    free(path);
-    return ok;
+    server->errors_fd =
+        folder_open(server->spec->dir, "errors.txt", O_WRONLY | O_CREAT | O_APPEND, error);
+    return server->errors_fd >= 0;
 }
 
 json_t *server_run(const struct server_spec *spec, struct error *error)

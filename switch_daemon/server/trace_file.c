@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "libnode/model_time.h"
@@ -68,11 +67,8 @@ bool trace_file_open(struct trace_file *trace, const struct config *config, cons
     if (!config->trace.enabled) {
         return true;
     }
-    char *path = mem_printf("%s/" TRACE_FILE, dir);
-    trace->fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, DEFFILEMODE);
-    bool ok = trace->fd >= 0 || error_set(error, "cannot open %s: %s", path, strerror(errno));
-    free(path);
-    if (!ok) {
+    trace->fd = folder_open(dir, TRACE_FILE, O_WRONLY | O_CREAT | O_TRUNC, error);
+    if (trace->fd < 0) {
         return false;
     }
     trace->config = config;

@@ -1,7 +1,6 @@
 /*
- * Finds silent links and nodes that never join. It counts ticks of the switch's own loop instead of
- * reading a clock, so time in which the switch itself was held up, or the whole host, is held
- * against nobody.
+ * Finds silent links, and nodes that never join. It counts ticks of the switch's own loop instead
+ * of reading a clock. So if the switch or the whole host is held up, no node is fenced for it.
  */
 #pragma once
 

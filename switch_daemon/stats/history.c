@@ -55,7 +55,7 @@ void history_note_recovery(struct sw *sw, const struct msg *msg)
     if (!membership->recovering || msg->epoch != membership->view.epoch) {
         return;
     }
-    struct recovery_record *record = &membership->recoveries[membership->recovery_count - 1];
+    struct recovery_record *record = membership_last_recovery(membership);
     if (msg->type == MSG_MSI) {
         begin_epoch(sw, record);
     }

@@ -68,7 +68,7 @@ static int open_log(const struct children *children, unsigned id, struct error *
 {
     char name[32];
     snprintf(name, sizeof name, "logs/%s.log", node_name(id).text);
-    return run_dir_open(children->dir, name, O_WRONLY | O_CREAT | O_APPEND, error);
+    return folder_open(children->dir, name, O_WRONLY | O_CREAT | O_APPEND, error);
 }
 
 static void log_line(const struct children *children, unsigned id, const char *text)

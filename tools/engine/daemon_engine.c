@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "libtransport/folder.h"
 #include "libtransport/host_clock.h"
 #include "libtransport/observer.h"
 #include "tools/common/interrupt.h"
@@ -54,7 +55,7 @@ static void nap(void)
 static bool start_switch(struct cluster *cluster)
 {
     const char *dir = cluster->launch->dir;
-    int output_fd = run_dir_open(dir, OUTPUT_FILE, O_WRONLY, cluster->failure);
+    int output_fd = folder_open(dir, OUTPUT_FILE, O_WRONLY, cluster->failure);
     if (output_fd < 0) {
         return false;
     }

@@ -48,7 +48,7 @@ static void step_node(void *context, unsigned id, const struct frame *down)
     /* Here the sender is our own code, so this is a bug, and must not pass for a crash. */
     if (!switch_receive(inproc->sw, id, &error)) {
         error_prefix(&error, "protocol error: %s sent ", node_name(id).text);
-        switch_abort(inproc->sw, error.text);
+        switch_abort(inproc->sw, "%s", error.text);
     }
 }
 
@@ -74,7 +74,7 @@ static void restart_cn(void *context, unsigned cn)
     struct inproc *inproc = context;
     struct error error;
     if (!start_node(inproc, cn, &error)) {
-        switch_abort(inproc->sw, error.text);
+        switch_abort(inproc->sw, "%s", error.text);
     }
 }
 

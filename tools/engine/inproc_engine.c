@@ -77,7 +77,7 @@ static void keep_duration(struct driver *driver, struct sw *sw, uint64_t now_ns)
 static void look_outside(struct driver *driver, struct sw *sw)
 {
     if (interrupt_signal() != 0) {
-        switch_abort(sw, interrupt_reason().text);
+        switch_abort(sw, "%s", interrupt_reason().text);
         return;
     }
     uint64_t now_ns = host_now_ns();

@@ -3,15 +3,16 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "libtransport/folder.h"
 #include "tools/engine/run_dir.h"
 
 bool relay_open(struct relay *relay, const struct launch *launch, struct error *error)
 {
-    *relay = (struct relay){launch, run_dir_open(launch->dir, OUTPUT_FILE, O_RDONLY, error), -1};
+    *relay = (struct relay){launch, folder_open(launch->dir, OUTPUT_FILE, O_RDONLY, error), -1};
     if (relay->output_fd < 0 || launch->program == NULL) {
         return relay->output_fd >= 0;
     }
-    relay->errors_fd = run_dir_open(launch->dir, ERRORS_FILE, O_RDONLY | O_CREAT, error);
+    relay->errors_fd = folder_open(launch->dir, ERRORS_FILE, O_RDONLY | O_CREAT, error);
     return relay->errors_fd >= 0;
 }
 

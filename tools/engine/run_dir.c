@@ -76,7 +76,7 @@ static bool check_unused(const char *dir, struct error *error)
 /* Of two runs that race for one folder, only one can create the file. */
 static bool claim(const char *dir, struct error *error)
 {
-    int fd = run_dir_open(dir, OUTPUT_FILE, O_WRONLY | O_CREAT | O_EXCL, error);
+    int fd = folder_open(dir, OUTPUT_FILE, O_WRONLY | O_CREAT | O_EXCL, error);
     return fd >= 0 && close(fd) == 0;
 }
 
@@ -123,17 +123,6 @@ bool run_dir_has(const char *dir, const char *name)
     bool exists = *dir != '\0' && lstat(path, &about) == 0;
     free(path);
     return exists;
-}
-
-int run_dir_open(const char *dir, const char *name, int flags, struct error *error)
-{
-    char *path = mem_printf("%s/%s", dir, name);
-    int fd = open(path, flags | O_CLOEXEC, DEFFILEMODE);
-    if (fd < 0) {
-        error_set(error, "cannot open %s: %s", path, strerror(errno));
-    }
-    free(path);
-    return fd;
 }
 
 bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error)

@@ -23,8 +23,6 @@ char *run_dir_make_new(const char *workload, struct error *error);
 /* Removes the folder with "", or a part such as "/journals". It follows no link. */
 void run_dir_remove(const char *dir, const char *part);
 bool run_dir_has(const char *dir, const char *name);
-/* Returns a descriptor that is closed on exec, or -1. */
-int run_dir_open(const char *dir, const char *name, int flags, struct error *error);
 /* The file as text_decode gives it. */
 bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error);
 /* Reads the run's configuration over that of `options`, and adds its properties. */

@@ -35,11 +35,10 @@ static void check_single_writer(struct trial *trial, const struct msg *grant)
     for (unsigned cn = 0; cn < trial->options.config.cluster.cns; cn++) {
         const struct node *node = inproc_node(trial->run.inproc, cn);
         if (cn != grant->dst && node != NULL && cn_line_state(node, grant->line) >= conflict) {
-            struct error why;
-            error_set(&why, "cn%u gets %s for 0x%" PRIx64 " while cn%u has it in state %s",
-                      grant->dst, msg_name(grant->type), line_address(grant->line), cn,
-                      line_state_name(cn_line_state(node, grant->line)));
-            switch_abort(inproc_switch(trial->run.inproc), why.text);
+            switch_abort(inproc_switch(trial->run.inproc),
+                         "cn%u gets %s for 0x%" PRIx64 " while cn%u has it in state %s", grant->dst,
+                         msg_name(grant->type), line_address(grant->line), cn,
+                         line_state_name(cn_line_state(node, grant->line)));
         }
     }
 }
