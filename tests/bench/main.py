@@ -1,4 +1,4 @@
-"""Runs each benchmark several times, and prints its medians beside its floor or target."""
+"""Runs each benchmark several times, and prints its medians and ranges."""
 
 import argparse
 import statistics
@@ -16,13 +16,12 @@ from runs import Figures
 class Case:
     name: str
     measure: Callable[[Path], Figures]
-    target: str
     # A figure, and what a peer was measured at on a machine of this kind; docs/performance.md.
     peer: tuple[str, str, float] | None = None
 
 
 def _sst(name: str, options: str, sst_per_s: float) -> Case:
-    return Case(name, partial(inproc_cases.like_sst, options=options), "35 times SST",
+    return Case(name, partial(inproc_cases.like_sst, options=options),
                 ("accesses_per_s", "SST", sst_per_s))
 
 
@@ -30,24 +29,23 @@ CASES = [
     _sst("sst-16", "--cns 16 --mns 16 --ops 50000", 29_000),
     _sst("sst-4", "--cns 4 --mns 2 --ops 200000", 46_000),
     _sst("sst-hits", "--cns 1 --mns 1 -p footprint=16KiB --ops 20000000", 790_000),
-    Case("proactive", inproc_cases.proactive, "8,000,000 messages a second"),
-    Case("growth", inproc_cases.growth, "1.2 and 2"),
-    Case("program", inproc_cases.program_hits, "20,000,000 accesses a second"),
-    Case("checker-inproc", inproc_cases.checker_cost, "1.25"),
-    Case("checker-daemons", daemon_cases.checker_cost, "1.25"),
-    Case("lock-step", daemon_cases.lock_step, "a wall_ratio of 1.3"),
-    Case("lock-step-one-mn-daemon", partial(daemon_cases.lock_step, mns_per_daemon=16), "none"),
-    Case("lock-step-unix", partial(daemon_cases.lock_step, transport="unix"), "none"),
-    Case("free-running", daemon_cases.free_running, "3 times CXLMemSim",
-         ("misses_per_s", "CXLMemSim", 36_000)),
-    Case("round-trip", daemon_cases.round_trip, "a ratio of 1.25"),
-    Case("start-and-stop", daemon_cases.start_and_stop, "0.5 s"),
-    Case("idle-memory", daemon_cases.idle_memory, "30 MB a CN"),
+    Case("proactive", inproc_cases.proactive),
+    Case("growth", inproc_cases.growth),
+    Case("program", inproc_cases.program_hits),
+    Case("checker-inproc", inproc_cases.checker_cost),
+    Case("checker-daemons", daemon_cases.checker_cost),
+    Case("lock-step", daemon_cases.lock_step),
+    Case("lock-step-one-mn-daemon", partial(daemon_cases.lock_step, mns_per_daemon=16)),
+    Case("lock-step-unix", partial(daemon_cases.lock_step, transport="unix")),
+    Case("free-running", daemon_cases.free_running, ("misses_per_s", "CXLMemSim", 36_000)),
+    Case("round-trip", daemon_cases.round_trip),
+    Case("start-and-stop", daemon_cases.start_and_stop),
+    Case("idle-memory", daemon_cases.idle_memory),
 ]
 
 
 def report(case: Case, samples: list[Figures]) -> None:
-    print(f"{case.name} (target: {case.target})")
+    print(case.name)
     for figure in samples[0]:
         values = [sample[figure] for sample in samples]
         median = statistics.median(values)
