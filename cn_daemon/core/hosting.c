@@ -1,41 +1,40 @@
 #include "cn_daemon/core/hosting.h"
 
-#include "cn_daemon/core/core.h"
-#include "cn_daemon/core/setup.h"
+#include "cn_daemon/state.h"
 
-unsigned host_id(const struct threads *threads)
+unsigned host_id(const struct cn *cn)
 {
-    return threads->port->id;
+    return cn->port.id;
 }
 
-unsigned host_generation(const struct threads *threads)
+unsigned host_generation(const struct cn *cn)
 {
-    return threads->generation;
+    return cn->generation;
 }
 
-uint64_t host_slot_ps(const struct threads *threads)
+uint64_t host_slot_ps(const struct cn *cn)
 {
-    return threads->cores->slot_ps;
+    return cn->slot_ps;
 }
 
-uint64_t host_now_ps(const struct threads *threads)
+uint64_t host_now_ps(const struct cn *cn)
 {
-    return threads->port->now_ps;
+    return cn->port.now_ps;
 }
 
-const struct view *host_view(const struct threads *threads)
+const struct view *host_view(const struct cn *cn)
 {
-    return &threads->view;
+    return &cn->threads.view;
 }
 
-bool host_is_stopped(const struct threads *threads)
+bool host_is_stopped(const struct cn *cn)
 {
-    return threads->stopped;
+    return cn->threads.stopped;
 }
 
-void host_note(struct threads *threads, struct note note)
+void host_note(struct cn *cn, struct note note)
 {
-    port_note(threads->port, note);
+    port_note(&cn->port, note);
 }
 
 void host_pause_setup(struct recxl_setup *setup)
@@ -50,7 +49,7 @@ unsigned host_core(const struct recxl_worker *worker)
 
 void host_watch(struct recxl_worker *worker, recxl_addr address)
 {
-    line_table_get(&worker->cores->agent->lines, line_of(address))->watchers |= bit(worker->index);
+    copy_of(&worker->cn->copies, line_of(address))->watchers |= bit(worker->index);
 }
 
 void host_idle(struct recxl_worker *worker, uint64_t until_ps)
@@ -63,7 +62,7 @@ void host_idle(struct recxl_worker *worker, uint64_t until_ps)
 void host_rouse(struct recxl_worker *worker)
 {
     if (worker->waits == WAITS_FOR_WORK) {
-        core_wake(worker, worker->port->now_ps);
+        core_wake(worker, worker->cn->port.now_ps);
     }
 }
 
@@ -86,5 +85,5 @@ void host_run_private(struct recxl_worker *worker, uint64_t instructions, uint64
     if (stores > 0 && worker->buffer.shared > 0) {
         instructions = queue_private_stores(worker, instructions, stores);
     }
-    worker->now_ps += instructions * worker->cores->slot_ps;
+    worker->now_ps += instructions * worker->cn->slot_ps;
 }

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "cn_daemon/core/coroutine.h"
-#include "cn_daemon/core/threads.h"
+#include "libnode/buffer.h"
+#include "libnode/ids.h"
+
+struct cn;
 
 struct recxl_setup {
-    struct threads *threads;
-    struct interleave homes;
+    struct cn *cn;
     struct coroutine *coroutine;
     size_t written; /* in this step */
     struct {
@@ -16,5 +18,5 @@ struct recxl_setup {
 };
 
 /* Does the next part. */
-void setup_step(struct recxl_setup *setup);
+void setup_step(struct cn *cn);
 void setup_free(struct recxl_setup *setup);

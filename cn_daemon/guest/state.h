@@ -90,7 +90,7 @@ struct cpu {
 
 /* The workload's state on one CN. */
 struct host {
-    struct threads *cn;
+    struct cn *cn;
     unsigned id;
     unsigned cns;
     unsigned cores;

@@ -115,7 +115,8 @@ TEST(ycsbs_own_files_load)
 {
     glob_t files;
     if (glob(SOURCE_DIR "/../shared/ycsb/workload[a-f]", 0, NULL, &files) != 0) {
-        print_message("YCSB's workload files are not in ../shared/ycsb\n");
+        print_message(
+            "YCSB's workload files are not in ../shared/ycsb; see docs/testing.md#ycsbs-files\n");
         skip();
     }
     for (size_t i = 0; i < files.gl_pathc; i++) {

@@ -62,7 +62,7 @@ TEST(no_state_is_forbidden_and_nearly_all_are_seen)
 {
     glob_t files;
     if (glob(CORPUS "/{*,*/*}/*.litmus", GLOB_BRACE, NULL, &files) != 0) {
-        print_message("There are no litmus files in %s; they are not part of the repository.\n",
+        print_message("There are no litmus files in %s; see docs/testing.md#the-litmus-corpus\n",
                       CORPUS);
         skip();
     }

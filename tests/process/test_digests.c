@@ -143,7 +143,8 @@ TEST(a_program_can_run_a_cluster_and_capture_its_output)
 TEST(the_papers_33_processes_recover)
 {
     if (!file_exists(WORKLOAD_A)) {
-        print_message("YCSB's own workloada is not in ../shared/ycsb\n");
+        print_message(
+            "YCSB's own workloada is not in ../shared/ycsb; see docs/testing.md#ycsbs-files\n");
         skip();
     }
     struct process *launcher =

@@ -12,8 +12,8 @@
 static void enter_shared_folder(void)
 {
     if (chdir(SOURCE_DIR "/../shared/ycsb") != 0) {
-        print_message("YCSB's own files are not part of the repository, and there is no "
-                      "../shared/ycsb beside it\n");
+        print_message(
+            "YCSB's own files are not in ../shared/ycsb; see docs/testing.md#ycsbs-files\n");
         skip();
     }
 }
@@ -72,6 +72,10 @@ TEST(files_of_other_projects_run_or_are_refused_by_key)
 {
     enter_shared_folder();
     assert_runs("workload_template", "");
+    if (access("others", F_OK) != 0) {
+        print_message("There is no ../shared/ycsb/others; see docs/testing.md#ycsbs-files\n");
+        skip();
+    }
     assert_runs("others/Baqend_workloadb", "scaling=50 (others/Baqend_workloadb:27): unknown");
     assert_runs("others/pingcap_workload_template", "threadcount=500 ");
     assert_refused("others/ChriAsc_workloadinsert", "workload=");

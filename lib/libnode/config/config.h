@@ -3,7 +3,14 @@
 
 #include "libnode/buffer.h"
 #include "libnode/msg.h"
-#include "libnode/policies.h"
+
+enum protocol {
+    PROTOCOL_WB,
+    PROTOCOL_WT,
+    PROTOCOL_BASELINE,
+    PROTOCOL_PARALLEL,
+    PROTOCOL_PROACTIVE,
+};
 
 enum engine {
     ENGINE_DAEMONS,
@@ -70,7 +77,6 @@ struct config {
         uint64_t cores;
         uint64_t replicas;
         enum protocol protocol;
-        enum placement_policy placement;
     } cluster;
     struct {
         char workload[32];    /* empty if none was named */
@@ -136,7 +142,7 @@ struct config {
 
 static inline bool config_replicates(const struct config *config)
 {
-    return protocol_durability(config->cluster.protocol) == DURABLE_IN_LOGS;
+    return config->cluster.protocol >= PROTOCOL_BASELINE;
 }
 
 /* The log room that is kept so that every core's oldest store always fits. */
