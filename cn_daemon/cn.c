@@ -1,18 +1,30 @@
+/*
+ * A compute node (the paper's section III-A): cores, caches and a Logging Unit behind one port.
+ * This file joins the parts, and gives each its messages and timers in the order of model time.
+ */
 #include "cn_daemon/cn.h"
 
 #include <stdlib.h>
 
+#include "cn_daemon/cache/agent.h"
 #include "cn_daemon/core/plan.h"
-#include "cn_daemon/lookahead.h"
-#include "cn_daemon/state.h"
+#include "cn_daemon/core/setup.h"
+#include "cn_daemon/inspect.h"
+#include "cn_daemon/recovery/manager.h"
+#include "libreplog/unit.h"
 
-static void receive_ack(struct cn *cn, const struct msg *ack)
-{
-    if (ack->epoch == cn->unit.sender.placement.epoch &&
-        !store_buffer_ack(&cn->cores[ack->core], ack)) {
-        port_reject(&cn->port, ack, "no store waits for it");
-    }
-}
+struct cn {
+    struct node node;
+    struct port port;
+    struct cores *cores;
+    struct agent agent;
+    struct unit unit;
+    struct threads threads;
+    struct recxl_setup setup;
+    struct recovery recovery;
+    struct manager manager;
+    struct cn_coverage coverage;
+};
 
 static void receive(struct cn *cn, const struct msg *msg)
 {
@@ -22,10 +34,10 @@ static void receive(struct cn *cn, const struct msg *msg)
     case MSG_CMP_E:
     case MSG_BI_SNP_DATA:
     case MSG_BI_SNP_INV:
-        agent_receive(cn, msg);
+        agent_receive(&cn->agent, msg);
         break;
     case MSG_REPL_ACK:
-        receive_ack(cn, msg);
+        cores_take_ack(cn->cores, msg);
         break;
     case MSG_MSI:
         manager_start(&cn->manager, msg, &cn->unit.sender.placement);
@@ -39,23 +51,13 @@ static void receive(struct cn *cn, const struct msg *msg)
     case MSG_INTERRUPT:
     case MSG_SAVE_LOG:
     case MSG_RECOV_END:
-        recovery_receive(cn, msg);
+        recovery_receive(&cn->recovery, msg);
         break;
     default:
         unit_receive(&cn->unit, msg);
     }
-    if (cn->recovery.paused) {
-        recovery_progress(cn);
-    }
-}
-
-static void clean_all_lines(struct cn *cn)
-{
-    for (uint32_t name = 1; name <= cn->copies.last_name; name++) {
-        struct copy *copy = copy_named(&cn->copies, name);
-        if (copy->state == STATE_M) {
-            coherence_fire(cn, copy, EVENT_CLEAN, NULL);
-        }
+    if (cn->recovery.step != RECOVERY_NONE) {
+        recovery_progress(&cn->recovery);
     }
 }
 
@@ -63,34 +65,33 @@ static void obey(struct cn *cn, const struct frame *down)
 {
     struct note note;
     for (size_t cursor = 0; notes_next(&down->notes, &cursor, &note);) {
-        if (note.kind == NOTE_REPORT) {
-            threads_take_report(&cn->threads, &note);
-        } else if (note.kind == NOTE_GUEST_MESSAGE && cn->hosting != NULL) {
-            cn->hosting->message(cn->workload_state, note.bytes, note.size);
-        }
+        threads_take_note(&cn->threads, &note);
     }
     if (down->commands & COMMAND_SETUP) {
-        setup_step(cn);
+        setup_step(&cn->setup);
     }
     if (down->commands & COMMAND_START) {
-        threads_start(cn);
+        threads_start(&cn->threads);
     }
     if (down->commands & COMMAND_STOP) {
         cn->threads.stopped = true;
-        threads_tell_news(cn);
+        threads_tell_news(&cn->threads);
     }
     if (down->commands & COMMAND_FINISH) {
-        threads_finish(cn);
+        threads_finish(&cn->threads);
     }
     if (down->commands & COMMAND_EXPLAIN) {
-        cores_explain(cn);
+        cores_explain(cn->cores);
     }
     if (down->commands & COMMAND_HALT) {
-        cn->halted = true;
-        unit_retire(&cn->unit);
+        cores_halt(cn->cores);
+        unit_halt(&cn->unit);
     }
     if (down->commands & COMMAND_CLEAN) {
-        clean_all_lines(cn);
+        struct cache_line *line;
+        for (uint32_t cursor = 0; (line = agent_next_dirty(&cn->agent, &cursor)) != NULL;) {
+            coherence_fire(&cn->agent, line, EVENT_CLEAN, NULL);
+        }
     }
 }
 
@@ -98,12 +99,8 @@ static void obey(struct cn *cn, const struct frame *down)
 static uint64_t run_events(struct cn *cn, const struct frame *down)
 {
     const struct msg *msg = down->msgs;
-    uint64_t cores_ps = NEVER;
     for (size_t left = down->msg_count;;) {
-        if (cn->cores_have_moved) {
-            cn->cores_have_moved = false;
-            cores_ps = cores_next_ps(cn);
-        }
+        uint64_t cores_ps = cores_next_ps(cn->cores);
         uint64_t msg_ps = left > 0 ? max_u64(msg->time_ps, down->start_ps) : NEVER;
         uint64_t unit_ps = max_u64(unit_next_ps(&cn->unit), down->start_ps);
         uint64_t own_ps = min_u64(unit_ps, cores_ps);
@@ -117,9 +114,21 @@ static uint64_t run_events(struct cn *cn, const struct frame *down)
             cn->port.now_ps = unit_ps;
             unit_timer(&cn->unit);
         } else {
-            cores_run_next(cn, min_u64(min_u64(msg_ps, unit_ps), down->horizon_ps));
+            cores_run_next(cn->cores, min_u64(min_u64(msg_ps, unit_ps), down->horizon_ps));
         }
     }
+}
+
+/* Asks the host's caches for what the messages will touch, so that its misses overlap. */
+static void look_ahead(const struct cn *cn, const struct frame *down)
+{
+    size_t count = min_u64(down->msg_count, MOST_LOOKED_AHEAD);
+    for (const struct msg *msg = down->msgs; msg < down->msgs + count; msg++) {
+        if (msg->type == MSG_REPL || msg->type == MSG_VAL) {
+            intake_prefetch(&cn->unit.intake, msg);
+        }
+    }
+    agent_look_ahead(&cn->agent, down->msgs, count);
 }
 
 static void step(struct node *node, const struct frame *down, struct frame *up)
@@ -127,9 +136,9 @@ static void step(struct node *node, const struct frame *down, struct frame *up)
     struct cn *cn = (struct cn *)node;
     port_open(&cn->port, down, up);
     if (down->msg_count > FEW_MESSAGES) {
-        lookahead(cn, down);
+        look_ahead(cn, down);
     }
-    cores_postpone(cn);
+    cores_postpone(cn->cores);
     if (down->commands != 0 || down->notes.size != 0) {
         obey(cn, down);
     }
@@ -141,15 +150,11 @@ static void step(struct node *node, const struct frame *down, struct frame *up)
 static void destroy(struct node *node)
 {
     struct cn *cn = (struct cn *)node;
-    for (unsigned i = 0; i < cn->core_count; i++) {
-        core_free(&cn->cores[i]);
-    }
+    cores_destroy(cn->cores);
     setup_free(&cn->setup);
     threads_free(&cn->threads);
-    cn->workload->destroy(cn->workload_state);
     unit_free(&cn->unit);
-    caches_free(&cn->caches);
-    copies_free(&cn->copies);
+    agent_free(&cn->agent);
     port_free(&cn->port);
     free(cn);
 }
@@ -158,36 +163,26 @@ struct node *cn_create(const struct cn_spec *spec, struct error *error)
 {
     const struct config *config = spec->config;
     struct cn *cn = mem_alloc(1, sizeof *cn);
-    plan_init(&cn->plan, config, spec->properties);
-    cn->workload = spec->workload;
-    cn->workload_state = plan_prepare(&cn->plan, spec->workload, error);
-    if (cn->workload_state == NULL) {
+    cn->threads = (struct threads){.workload = spec->workload, .generation = spec->generation};
+    plan_init(&cn->threads.plan, config, spec->properties);
+    cn->threads.state = plan_prepare(&cn->threads.plan, spec->workload, error);
+    if (cn->threads.state == NULL) {
         free(cn);
         return NULL;
     }
     cn->node = (struct node){step, destroy};
-    cn->config = config;
-    cn->generation = spec->generation;
-    cn->homes = interleave_of(config->cluster.mns, config->memory.interleave_bytes);
-    cn->cycle_ps = cycle_ps(config->core.frequency_hz);
-    cn->slot_ps = max_u64((uint64_t)((double)cn->cycle_ps / config->core.ipc), 1);
-    cn->journals_loads = config->check.loads && spec->journal != NULL;
-    cn->has_plain_hits = !cn->journals_loads && config->core.prefetch;
-    cn->threads.view.members = low_bits(config->cluster.cns);
-    /* A CN that rejoins does nothing until the recovery that lets it in has ended. */
-    cn->recovery.paused = spec->generation > 0;
-
     port_init(&cn->port, config, spec->id, spec->journal);
-    caches_init(&cn->caches, config, &cn->copies);
+    agent_init(&cn->agent, &cn->port, config, cn->coverage.cells);
     unit_init(&cn->unit, &cn->port, config);
     manager_init(&cn->manager, &cn->port, config);
-    cn->core_count = (unsigned)config->cluster.cores;
-    for (unsigned i = 0; i < cn->core_count; i++) {
-        core_init(&cn->cores[i], cn, i);
-    }
-    cn->hosting = spec->workload->hosting;
-    if (cn->hosting != NULL) {
-        cn->hosting->attach(cn->workload_state, cn);
+    cn->agent.cores = cn->cores = cores_create(&cn->port, config, &cn->agent, &cn->unit.sender);
+    cn->setup = (struct recxl_setup){.threads = &cn->threads, .homes = cn->agent.homes};
+    cn->recovery = (struct recovery){&cn->unit, &cn->agent, &cn->threads,
+                                     .interrupted_counts = cn->coverage.interrupted};
+    threads_attach(&cn->threads, &cn->port, cn->cores);
+    /* A CN that rejoins does nothing until the recovery that lets it in has ended. */
+    if (spec->generation > 0) {
+        cores_pause(cn->cores);
     }
     return &cn->node;
 }
@@ -199,8 +194,8 @@ const struct cn_coverage *cn_coverage(const struct node *node)
 
 enum line_state cn_line_state(const struct node *node, uint32_t line)
 {
-    const struct copy *copy = copy_find(&((const struct cn *)node)->copies, line);
-    return copy != NULL ? copy->state : STATE_I;
+    const struct cache_line *found = line_table_find(&((const struct cn *)node)->agent.lines, line);
+    return found != NULL ? found->state : STATE_I;
 }
 
 enum recovery_step cn_recovery_step(const struct node *node)

@@ -1,6 +1,7 @@
 /*
- * A dump travels as chunks: whole commits for one MN, each chunk a gzip stream of its own. A chunk
- * is the slice of work between two answers to the switch; at level 9 it takes some 40 ms at worst.
+ * Compression (the paper's section IV-E). A dump is sent as chunks: whole commits for one MN, each
+ * chunk a gzip stream of its own. A chunk is the slice of work between two answers to the switch;
+ * at level 9 it takes some 40 ms at worst.
  */
 #pragma once
 

@@ -1,5 +1,6 @@
 /*
- * A unit's DRAM log: validated entries, kept apart by the dump period that their writer was in.
+ * A unit's DRAM log (the paper's section IV-B): validated entries, kept apart by the dump period
+ * that their writer was in.
  *
  * A CN ends period p + 1 only after some unit has seen p released, and that takes every unit's dump
  * of p, which each starts only after p - 1 was released to it. So at most three periods are open.

@@ -1,7 +1,10 @@
 /*
- * Sends log entries to their lines' home MNs, a chunk at a time, in 64-byte messages. A periodic
- * dump is this unit's share of the oldest period, compressed. In a recovery it is the whole log,
- * uncompressed. Either ends with a DumpDone to every MN.
+ * Dumps (the paper's section IV-E). Sends log entries to their lines' home MNs, a chunk at a time,
+ * in 64-byte messages, and then a DumpDone to every MN.
+ *
+ * 1. A periodic dump is this unit's share of the oldest period, compressed. One member of each
+ *    replica group is enough, because no unit drops the period until the MNs have every share.
+ * 2. In a recovery the dump is the whole log, since the member whose share an entry is may be dead.
  */
 #pragma once
 

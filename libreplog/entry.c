@@ -17,7 +17,7 @@ void entries_append(struct buffer *entries, const struct commit *commit)
     uint64_t shared = (commit->version & MAX_VERSION) | (uint64_t)commit->cn << CN_SHIFT |
                       (uint64_t)commit->core << CORE_SHIFT;
     FOR_EACH_BIT (word, touched_words(commit->mask)) {
-        uint64_t bytes = SAFEGUARD(BYTE_MASKS) ? word_bytes(commit->mask, word) : UINT8_MAX;
+        uint64_t bytes = word_bytes(commit->mask, word);
         uint64_t head = shared | word << WORD_SHIFT | bytes << MASK_SHIFT;
         memcpy(entry, &commit->line, sizeof commit->line);
         memcpy(entry + HEAD_AT, &head, sizeof head);

@@ -1,12 +1,15 @@
 /*
- * Log entries. There is one for each word that a commit writes, and a commit's entries are next to
- * each other. A DRAM log and a dump are both a plain row of entries of LOG_ENTRY_BYTES:
+ * Log entries (the paper's section IV-B). There is one for each word that a commit writes, and a
+ * commit's entries are next to each other. A DRAM log and a dump are both a plain row of entries of
+ * LOG_ENTRY_BYTES:
  *
  *   bytes 0-3    line
  *   bytes 4-11   version (43 bits), CN (6), core (4), word (3), byte mask (8), from bit 0 up
  *   bytes 12-19  value, zero outside the byte mask
  *
- * The logical timestamp is gone by then: it only decided the order.
+ * The logical timestamp is gone by then: it only decided the order. The mask is by byte (safeguard
+ * BYTE_MASKS), because a store that is replicated before it owns its line does not know the rest of
+ * its word.
  */
 #pragma once
 

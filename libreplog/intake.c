@@ -130,11 +130,11 @@ void intake_prefetch(const struct intake *intake, const struct msg *msg)
     const struct source *source = &intake->sources[msg->src];
     const struct seq_ring *ring = &source->repls[msg->core];
     if (ring->capacity > 0 && source->stamped.capacity > 0) {
-        const uint8_t *repl = seq_ring_place(ring, msg->seq, sizeof(struct waiting_repl));
+        const uint8_t *repl = seq_ring_slot(ring, msg->seq, sizeof(struct waiting_repl));
         __builtin_prefetch(repl);
         __builtin_prefetch(repl + sizeof(struct waiting_repl) - 1);
         __builtin_prefetch(
-            seq_ring_place(&source->stamped, source->stamped.oldest, sizeof(struct stamped)));
+            seq_ring_slot(&source->stamped, source->stamped.oldest, sizeof(struct stamped)));
     }
 }
 
@@ -159,7 +159,7 @@ void intake_repl(struct intake *intake, const struct msg *repl)
     }
 }
 
-/* Tries the first `count` places of one core. */
+/* Tries the first `count` slots of one core. */
 static void retry_core(struct intake *intake, struct seq_ring *ring, uint32_t count)
 {
     for (uint32_t i = 0; i < count && intake->held_back > 0; i++) {
@@ -210,9 +210,6 @@ static bool validate(struct intake *intake, struct source *source, const struct 
     count_dram(intake);
     seq_ring_advance(ring, sizeof *repl);
     retry_core(intake, ring, 1);
-    if (!SAFEGUARD(SPILL)) {
-        intake_retry(intake); /* SRAM has room again */
-    }
     return true;
 }
 

@@ -1,8 +1,11 @@
 /*
- * A CN's side of replication: it numbers what goes to each Logging Unit.
+ * A CN's side of replication: it builds REPLs and VALs (the paper's section IV-A), and numbers what
+ * goes to each Logging Unit (IV-C).
  *
- * A core replicates and commits its stores in the same order, so the n'th VAL that it sends to a
- * unit is for the n'th REPL. VALs, period marks and flushes share one timestamp for each unit.
+ * 1. A core replicates and commits its stores in the same order, so the n'th VAL that it sends to a
+ *    unit is for the n'th REPL, whatever order the fabric delivers them in.
+ * 2. VALs, period marks and flushes share one timestamp for each unit. So a unit that has taken a
+ *    mark or a flush has also taken every VAL that its sender issued before.
  */
 #pragma once
 

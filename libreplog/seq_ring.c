@@ -16,8 +16,7 @@ bool seq_ring_grow(struct seq_ring *ring, uint32_t ahead, size_t item_size)
     ring->items = mem_alloc(ring->capacity, item_size);
     for (uint32_t i = 0; i < old.capacity; i++) {
         uint32_t seq = old.oldest + i;
-        memcpy(seq_ring_place(ring, seq, item_size), seq_ring_place(&old, seq, item_size),
-               item_size);
+        memcpy(seq_ring_slot(ring, seq, item_size), seq_ring_slot(&old, seq, item_size), item_size);
     }
     free(old.items);
     return true;

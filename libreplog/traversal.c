@@ -28,32 +28,31 @@ struct wanted wanted_read(const struct msg *fetch, unsigned index)
 /* Later commits have been seen already, so this one only fills the bytes that they left. */
 static void merge_earlier(struct wanted *wanted, const struct commit *commit)
 {
-    bool is_newer = commit->version > wanted->after_version;
-    if ((is_newer || !SAFEGUARD(VERSIONS)) && (wanted->mask == 0 || SAFEGUARD(MERGE))) {
+    if (commit->version > wanted->after_version) {
         line_merge(wanted->data, commit->data, commit->mask & ~wanted->mask);
         wanted->mask |= commit->mask;
+        wanted->commits++;
     }
     wanted->version = max_u64(wanted->version, commit->version);
-    wanted->commits += is_newer;
 }
 
 void traverse(struct dram_log *log, struct wanted *wanted, size_t count)
 {
-    struct map places = {0};
+    struct map indexes = {0};
     for (size_t i = 0; i < count; i++) {
-        if (map_get(&places, wanted[i].line) == 0) {
-            map_put(&places, wanted[i].line, (uint32_t)i + 1);
+        if (map_get(&indexes, wanted[i].line) == 0) {
+            map_put(&indexes, wanted[i].line, (uint32_t)i + 1);
         }
     }
     for (uint32_t age = OPEN_PERIODS; age-- > 0;) {
         const struct buffer *entries = dram_log_period(log, age);
         struct commit commit;
         for (size_t cursor = entries->size; entries_previous(entries, &cursor, &commit);) {
-            uint32_t place = map_get(&places, commit.line);
-            if (place != 0) {
-                merge_earlier(&wanted[place - 1], &commit);
+            uint32_t index = map_get(&indexes, commit.line);
+            if (index != 0) {
+                merge_earlier(&wanted[index - 1], &commit);
             }
         }
     }
-    map_free(&places);
+    map_free(&indexes);
 }

@@ -1,10 +1,13 @@
 /*
- * Algorithm 2: one pass over the log, from the latest entry to the earliest, for a list of lines.
+ * The log traversal of the paper's section V-D (algorithm 2): one pass over the log, from the
+ * latest entry to the earliest, for a list of lines.
  *
- * The home gives the version that memory has, and only newer entries count. A line changes owner
- * only through its home, which then has every earlier version. So the newer entries all come from
- * the last owner, whose timestamps put them in version order, whatever the log's order is between
- * different CNs. The pass merges them, and the home checks that none is missing.
+ * 1. The home gives the version that memory has, and only newer entries count (safeguard VERSIONS).
+ *    The latest entry in the log need not be the newest, as timestamps order one CN's VALs only.
+ * 2. A line changes owner only through its home, which then has every earlier version. So the newer
+ *    entries all come from the last owner, whose timestamps put them in version order.
+ * 3. The pass merges all of those (MERGE), since each may have written other bytes. It counts them,
+ *    so that the home can check that none is missing.
  */
 #pragma once
 

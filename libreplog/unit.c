@@ -5,7 +5,7 @@
 static void enter_placement(struct unit *unit, uint32_t epoch, uint64_t members)
 {
     struct placement placement;
-    placement_init(&placement, epoch, members, (unsigned)unit->config->cluster.replicas);
+    placement_configure(&placement, epoch, members, unit->config);
     sender_init(&unit->sender, unit->port, &placement);
     intake_init(&unit->intake, unit->port, unit->config, &unit->log, epoch);
     unit->marks_sent = 0;
@@ -58,7 +58,7 @@ static void watch_log(struct unit *unit)
     if (unit->log.bytes == 0) {
         return;
     }
-    if (SAFEGUARD(EARLY_DUMP) && period_is_open(unit) && intake_nearly_full(&unit->intake)) {
+    if (period_is_open(unit) && intake_nearly_full(&unit->intake)) {
         unit->port->counters[COUNTER_EARLY_DUMPS]++;
         end_period(unit);
     } else if (unit->period_end_ps == NEVER) {
@@ -106,11 +106,6 @@ static void receive_release(struct unit *unit, const struct msg *release)
     unit->unreleased &= ~bit(release->src - FIRST_MN);
     if (unit->unreleased == 0 && !whole_log) {
         dram_log_drop_oldest(&unit->log);
-        if (!SAFEGUARD(DROP_ONE_PERIOD)) {
-            uint32_t oldest = unit->log.oldest;
-            dram_log_free(&unit->log);
-            unit->log.oldest = oldest;
-        }
         intake_retry(&unit->intake);
         dump_if_all_marked(unit);
     }
@@ -125,9 +120,6 @@ static void answer_fetch(struct unit *unit, unsigned mn_id, struct fetch *fetch)
                          unit->log.bytes / LOG_ENTRY_BYTES * unit->intake.cycle_ps;
     for (size_t i = 0; i < fetch->count; i++) {
         struct wanted *wanted = &fetch->wanted[i];
-        if (!SAFEGUARD(VALIDATED_ONLY)) {
-            intake_merge_unvalidated(&unit->intake, wanted, unit->sender.placement.members);
-        }
         struct msg *answer = port_send_bulk(port, MSG_FETCH_LATEST_VERS_RESP, mn_id);
         answer->epoch = unit->pause_epoch;
         answer->line = wanted->line;
@@ -158,7 +150,7 @@ static void receive_fetch(struct unit *unit, const struct msg *msg)
 
 void unit_receive(struct unit *unit, const struct msg *msg)
 {
-    uint32_t epoch = SAFEGUARD(PLACEMENT_EPOCH) ? unit->sender.placement.epoch : msg->epoch;
+    uint32_t epoch = unit->sender.placement.epoch;
     if (msg->type == MSG_FETCH_LATEST_VERS) {
         receive_fetch(unit, msg);
     } else if (msg->type == MSG_DUMP_RELEASE) {
@@ -175,7 +167,7 @@ void unit_receive(struct unit *unit, const struct msg *msg)
 
 static uint64_t period_timer_ps(const struct unit *unit)
 {
-    bool armed = period_is_open(unit) && unit->log.bytes > 0 && !unit->retired;
+    bool armed = period_is_open(unit) && unit->log.bytes > 0 && !unit->halted;
     return armed ? unit->period_end_ps : NEVER;
 }
 
@@ -188,18 +180,14 @@ void unit_timer(struct unit *unit)
 {
     if (unit->dumper.next_ps <= unit->port->now_ps) {
         dumper_step(&unit->dumper, &unit->log);
-        if (!SAFEGUARD(AWAIT_RELEASE) && unit->dumper.next_ps == NEVER && !unit->saving) {
-            unit->log.bytes -= dram_log_period(&unit->log, 0)->size;
-            dram_log_period(&unit->log, 0)->size = 0;
-        }
     } else if (period_timer_ps(unit) <= unit->port->now_ps) {
         end_period(unit);
     }
 }
 
-void unit_retire(struct unit *unit)
+void unit_halt(struct unit *unit)
 {
-    unit->retired = true;
+    unit->halted = true;
 }
 
 void unit_pause(struct unit *unit, uint32_t epoch, uint64_t members)
@@ -212,7 +200,7 @@ void unit_pause(struct unit *unit, uint32_t epoch, uint64_t members)
 bool unit_has_all_flushes(const struct unit *unit, uint64_t members)
 {
     FOR_EACH_BIT (cn, members) {
-        if (SAFEGUARD(FLUSH) && unit->intake.sources[cn].flush_epoch < unit->pause_epoch) {
+        if (unit->intake.sources[cn].flush_epoch < unit->pause_epoch) {
             return false;
         }
     }
@@ -222,7 +210,7 @@ bool unit_has_all_flushes(const struct unit *unit, uint64_t members)
 void unit_save(struct unit *unit)
 {
     unit->saving = true;
-    if (unit->log.bytes > 0 && SAFEGUARD(SAVE_LOG)) {
+    if (unit->log.bytes > 0) {
         unit->unreleased = low_bits(unit->config->cluster.mns);
         dumper_start(&unit->dumper, NULL, unit->pause_epoch);
     }

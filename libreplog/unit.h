@@ -1,5 +1,6 @@
 /*
- * A CN's Logging Unit, together with the sending side of its replication.
+ * A CN's Logging Unit (the paper's section IV-B), together with the sending side of its
+ * replication. This file keeps the dump periods (IV-E) and the unit's part in a recovery (V-D).
  *
  * A dump period, at one unit:
  *
@@ -9,11 +10,17 @@
  *        or a mark:                            drop the period
  *        send ours
  *
- * 1. An entry is dropped only once an MN is known to hold it: when its period is released, or when
- *    a recovery ends, which it does only after every unit has saved its whole log.
- * 2. A paused unit starts no dump and drops nothing.
- * 3. A message from an older placement is dropped: its store is sent again. One from a newer
+ * 1. An entry is dropped only once an MN is known to hold it: when its period is released
+ * (safeguard AWAIT_RELEASE), or when a recovery ends, which it does only after every unit has saved
+ * its whole log (SAVE_LOG). Only that period goes (DROP_ONE_PERIOD). The paper clears the whole
+ * log, which would lose the entries that came in while the dump was on its way.
+ * 2. A paused unit starts no dump and drops nothing, and its log is read only once it has every
+ *    member's flush (FLUSH). A flush follows its sender's last VAL, so no commit is missing then.
+ * 3. A message from an older placement is dropped (PLACEMENT_EPOCH). That loses nothing: a commit
+ * of that placement has been saved, and an open store is sent again. A message from a newer
  *    placement waits until this unit is in that placement too.
+ * 4. A log that is nearly full ends its period early (EARLY_DUMP). Safety does not need that, but
+ *    stores would otherwise stall until the timer.
  */
 #pragma once
 
@@ -40,7 +47,10 @@ struct unit {
     uint32_t marks_sent;
     uint64_t period_end_ps;
     uint64_t unreleased; /* the MNs that have yet to release the dump in hand */
-    bool retired;
+    union {
+        bool halted;
+        bool retired; /* its earlier name */
+    };
 
     uint32_t pause_epoch; /* 0 unless paused */
     bool saving;
@@ -56,7 +66,8 @@ void unit_receive(struct unit *unit, const struct msg *msg);
 uint64_t unit_next_ps(const struct unit *unit);
 void unit_timer(struct unit *unit);
 /* The run is ending: the timer starts no further dump. */
-void unit_retire(struct unit *unit);
+void unit_halt(struct unit *unit);
+#define unit_retire unit_halt /* its earlier name */
 
 /* The steps of a recovery, in order. The CN commits nothing from the first to the last. */
 void unit_pause(struct unit *unit, uint32_t epoch, uint64_t members);

@@ -222,8 +222,7 @@ void directory_set_members(struct directory *directory, uint64_t members)
         }
         uint32_t line = request->line;
         struct line_info *info = memory_info(directory->memory, line);
-        if ((info->holders & ~members) == 0 || !SAFEGUARD(PARK)) {
-            info->holders &= members;
+        if ((info->holders & ~members) == 0) {
             request->snooped &= members;
             serve(directory, info, line);
         }

@@ -4,7 +4,7 @@
 #include "libnode/port.h"
 
 struct line_info {
-    uint64_t holders;      /* the CNs that have a copy, or have been granted one */
+    uint64_t holders;      /* the CNs that have the line, or have been granted it */
     uint64_t version : 48; /* of the bytes in memory */
     uint64_t owned : 1;    /* the one holder may write */
     uint64_t busy : 1;     /* a request waits */

@@ -1,3 +1,7 @@
+/*
+ * A memory node (the paper's section III-A). This file joins its parts, and gives each its
+ * messages. An MN has no timers, and never fails (III-B).
+ */
 #include "mn_daemon/mn.h"
 
 #include <stdlib.h>

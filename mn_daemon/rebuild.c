@@ -19,7 +19,7 @@ void rebuild_init(struct rebuild *rebuild, struct directory *directory, struct s
 void rebuild_free(struct rebuild *rebuild)
 {
     free(rebuild->lines);
-    map_free(&rebuild->places);
+    map_free(&rebuild->indexes);
     rebuild->lines = NULL;
     rebuild->line_count = 0;
     rebuild->line_capacity = 0;
@@ -33,10 +33,10 @@ static void add_lost_line(struct rebuild *rebuild, uint32_t line, uint64_t versi
     rebuild->lines[rebuild->line_count++] = (struct lost_line){
         .old_version = version,
         .newest.line = line,
-        /* Write-back makes no promise and write-through needs no log: memory's copy stands. */
+        /* Write-back makes no promise and write-through needs no log: memory's bytes stand. */
         .vouched = !config_replicates(rebuild->directory->config),
     };
-    map_put(&rebuild->places, line, (uint32_t)rebuild->line_count);
+    map_put(&rebuild->indexes, line, (uint32_t)rebuild->line_count);
 }
 
 static void scan_directory(struct rebuild *rebuild)
@@ -137,13 +137,13 @@ static void start(struct rebuild *rebuild, struct view view, unsigned manager)
     rebuild_free(rebuild);
     rebuild->view = view;
     rebuild->manager = manager;
-    placement_init(&rebuild->placement, rebuild->view.placed_epoch, rebuild->view.placed_members,
-                   (unsigned)config->cluster.replicas);
+    placement_configure(&rebuild->placement, rebuild->view.placed_epoch,
+                        rebuild->view.placed_members, config);
 
     scan_directory(rebuild);
     saved_log_restart(rebuild->saved, rebuild->view.epoch, rebuild->view.members);
     directory_set_members(rebuild->directory, rebuild->view.members);
-    if (config_replicates(config)) {
+    if (config_replicates(config) && view.members != 0) {
         ask_replicas(rebuild);
     }
     if (rebuild->answers_due == 0) {
@@ -154,8 +154,8 @@ static void start(struct rebuild *rebuild, struct view view, unsigned manager)
 static void take_answer(struct rebuild *rebuild, const struct msg *answer)
 {
     struct memory *memory = rebuild->directory->memory;
-    uint32_t place = map_get(&rebuild->places, answer->line);
-    struct lost_line *lost = place != 0 ? &rebuild->lines[place - 1] : NULL;
+    uint32_t index = map_get(&rebuild->indexes, answer->line);
+    struct lost_line *lost = index != 0 ? &rebuild->lines[index - 1] : NULL;
     if (lost == NULL || !has_bit(lost->unanswered, answer->src)) {
         port_reject(memory->port, answer, "that line was not asked for");
         return;

@@ -1,9 +1,11 @@
 /*
- * Algorithm 1: an MN's part in a recovery. It drops dead CNs as sharers, and rebuilds each line
- * that one of them owned from memory's copy, the saved logs and the live replicas' logs.
+ * An MN's part in a recovery (the paper's section V-C, algorithm 1). It drops dead CNs as sharers,
+ * and rebuilds each line that one of them owned from memory, the saved logs and the live replicas.
  *
- * A line stays owned by its dead CN until all the answers are in. So if the recovery is
- * interrupted, the next one finds the same lines, and starting again does no harm.
+ * 1. A line stays owned by its dead CN until all the answers are in. So if the recovery is
+ *    interrupted, the next one finds the same lines, and starting again does no harm.
+ * 2. A replica's answer counts only if its commits lead from memory's version to its own without a
+ *    gap. The newest such answer wins. A line that has none is named, and never guessed at.
  */
 #pragma once
 
@@ -25,7 +27,7 @@ struct rebuild {
     struct lost_line *lines;
     size_t line_count;
     size_t line_capacity;
-    struct map places; /* line -> its place in `lines` + 1 */
+    struct map indexes; /* line -> its index in `lines` + 1 */
 };
 
 void rebuild_init(struct rebuild *rebuild, struct directory *directory, struct saved_log *saved);

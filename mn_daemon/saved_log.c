@@ -146,9 +146,7 @@ void saved_log_receive(struct saved_log *saved, const struct msg *msg)
 
 void saved_log_restart(struct saved_log *saved, uint32_t epoch, uint64_t members)
 {
-    if (SAFEGUARD(SAVED_LOGS)) {
-        fold_released(saved);
-    }
+    fold_released(saved);
     FOR_EACH_BIT (cn, saved->members) {
         dump_free(&saved->arriving[cn]);
     }

@@ -1,12 +1,13 @@
 /*
- * The logs that units dump to this MN.
+ * The logs that units dump to this MN (the paper's section IV-E).
  *
- * A period is released once every member's share is here. It is then kept as it came, compressed,
- * until the next period is released or a recovery needs it, and is then folded into memory. So an
- * MN holds two periods at most. A whole log, saved in a recovery, is folded at once.
- *
- * Folding applies a commit only if it makes the line's next version. That is safe at any time: if
- * memory lacks the version, its writer still owns the line, and nobody reads memory's copy.
+ * 1. A period is released once every member's share is here, so that no unit drops an entry that
+ *    another has yet to dump.
+ * 2. It is then kept as it came, compressed, until the next period is released or a recovery needs
+ *    it (safeguard SAVED_LOGS), and is then folded into memory. So an MN holds two periods at most.
+ *    A whole log, saved in a recovery, is folded at once.
+ * 3. Folding applies a commit only if it makes the line's next version. That is safe at any time:
+ * if memory lacks the version, its writer still owns the line, and nobody reads it from memory.
  */
 #pragma once
 

@@ -1,99 +1,114 @@
 /*
+ * The CN's caching agent. It decides whose turn it is on a line, among the CN's cores and the home.
+ * The paper takes this for granted as the "Coherence transaction" of section IV-D.
+ *
  * 1. One core at a time holds a line, from ownership until its oldest store commits. Snoops wait
- *    for that, which is safe because a holder waits only for Logging Units and for the home's Cmp.
- * 2. A grant serves the loads that wait and one store, before any snoop. After that a snoop goes
- *    before the next store. So neither a CN nor the home can be starved.
+ *    for that, which is safe because a holder waits only for Logging Units and for the home's Cmp,
+ *    and neither of those ever waits for a snoop.
+ * 2. A grant serves the loads that wait and one store, before any snoop, so every request makes
+ *    progress. After that a snoop goes before the next store, so the home is not starved either.
  */
 #include "cn_daemon/cache/agent.h"
 
-#include "cn_daemon/core/access.h"
-#include "cn_daemon/state.h"
-
-void agent_let_go(struct cn *cn, struct copy *copy)
+void agent_init(struct agent *agent, struct port *port, const struct config *config,
+                uint64_t (*cell_counts)[LINE_EVENTS])
 {
-    if (copy_is_cached(copy) ||
-        (copy->holder | copy->readers | copy->writers | copy->watchers | copy->snoop) != 0) {
+    *agent = (struct agent){.port = port, .cell_counts = cell_counts};
+    agent->homes = interleave_of(config->cluster.mns, config->memory.interleave_bytes);
+    caches_init(&agent->caches, config, &agent->lines);
+}
+
+void agent_free(struct agent *agent)
+{
+    caches_free(&agent->caches);
+    line_table_free(&agent->lines);
+}
+
+void agent_let_go(struct agent *agent, struct cache_line *line)
+{
+    if (line_is_cached(line) ||
+        (line->holder | line->readers | line->writers | line->watchers | line->snoop) != 0) {
         return;
     }
-    if (copy->state == STATE_I && copy->stores == 0) {
-        copy_drop(&cn->copies, copy);
-    } else if (coherence_has_cell(copy->state, EVENT_EVICT)) {
-        coherence_fire(cn, copy, EVENT_EVICT, NULL);
+    if (line->state == STATE_I && line->stores == 0) {
+        line_table_drop(&agent->lines, line);
+    } else if (coherence_has_cell(line->state, EVENT_EVICT)) {
+        coherence_fire(agent, line, EVENT_EVICT, NULL);
     }
 }
 
 /* The waiting cores take turns. */
-static void hand_over(struct cn *cn, struct copy *copy)
+static void hand_over(struct agent *agent, struct cache_line *line)
 {
-    uint64_t later = copy->writers & ~low_bits(copy->last_holder);
-    unsigned core = lowest_bit(later != 0 ? later : copy->writers);
-    copy->writers &= ~bit(core);
-    copy->holder = copy->last_holder = (uint8_t)(core + 1);
-    store_buffer_wake(&cn->cores[core]);
+    uint64_t later = line->writers & ~low_bits(line->last_holder);
+    unsigned core = lowest_bit(later != 0 ? later : line->writers);
+    line->writers &= ~bit(core);
+    line->holder = line->last_holder = (uint8_t)(core + 1);
+    cores_wake_store(agent->cores, core);
 }
 
-static void serve_cores(struct cn *cn, struct copy *copy)
+static void serve_cores(struct agent *agent, struct cache_line *line)
 {
-    FOR_EACH_BIT (core, copy->readers) {
-        access_fill(&cn->cores[core], copy);
+    FOR_EACH_BIT (core, line->readers) {
+        cores_fill_load(agent->cores, core, line);
     }
-    copy->readers = 0;
-    if (copy_is_writable(copy)) {
-        FOR_EACH_BIT (core, copy->prefetchers) {
-            cn_use_line(cn, core, copy);
+    line->readers = 0;
+    if (line_is_writable(line)) {
+        FOR_EACH_BIT (core, line->prefetchers) {
+            agent_use(agent, core, line);
         }
-        copy->prefetchers = 0;
+        line->prefetchers = 0;
     }
 }
 
-static void settle(struct cn *cn, struct copy *copy, bool just_granted)
+static void settle(struct agent *agent, struct cache_line *line, bool just_granted)
 {
-    if (copy_is_readable(copy)) {
-        serve_cores(cn, copy);
+    if (line_is_readable(line)) {
+        serve_cores(agent, line);
     }
-    if (copy_is_writable(copy) && copy->holder == 0 && copy->writers != 0 &&
-        (just_granted || copy->snoop == 0)) {
-        hand_over(cn, copy);
+    if (line_is_writable(line) && line->holder == 0 && line->writers != 0 &&
+        (just_granted || line->snoop == 0)) {
+        hand_over(agent, line);
     }
-    if (copy->snoop != 0 && copy->holder == 0) {
-        coherence_fire(cn, copy, copy->snoop, NULL);
+    if (line->snoop != 0 && line->holder == 0) {
+        coherence_fire(agent, line, line->snoop, NULL);
     }
-    if ((copy->writers | copy->prefetchers) != 0 && coherence_has_cell(copy->state, EVENT_OWN)) {
-        coherence_fire(cn, copy, EVENT_OWN, NULL);
-    } else if (copy->readers != 0 && copy->state == STATE_I) {
-        coherence_fire(cn, copy, EVENT_LOAD, NULL);
+    if ((line->writers | line->prefetchers) != 0 && coherence_has_cell(line->state, EVENT_OWN)) {
+        coherence_fire(agent, line, EVENT_OWN, NULL);
+    } else if (line->readers != 0 && line->state == STATE_I) {
+        coherence_fire(agent, line, EVENT_LOAD, NULL);
     }
-    agent_let_go(cn, copy);
+    agent_let_go(agent, line);
 }
 
-void agent_settle(struct cn *cn, struct copy *copy)
+void agent_settle(struct agent *agent, struct cache_line *line)
 {
-    settle(cn, copy, false);
+    settle(agent, line, false);
 }
 
-bool agent_hold(struct cn *cn, unsigned core, struct copy *copy)
+bool agent_hold(struct agent *agent, unsigned core, struct cache_line *line)
 {
-    if (copy->holder == core + 1) {
+    if (line->holder == core + 1) {
         return true;
     }
-    if (copy_is_writable(copy) && (copy->holder | copy->writers | copy->snoop) == 0) {
-        copy->holder = copy->last_holder = (uint8_t)(core + 1);
+    if (line_is_writable(line) && (line->holder | line->writers | line->snoop) == 0) {
+        line->holder = line->last_holder = (uint8_t)(core + 1);
         return true;
     }
-    if (!has_bit(copy->writers, core)) {
-        copy->writers |= bit(core);
-        agent_settle(cn, copy);
+    if (!has_bit(line->writers, core)) {
+        line->writers |= bit(core);
+        agent_settle(agent, line);
     }
     return false;
 }
 
-void agent_prefetch(struct cn *cn, unsigned core, struct copy *copy)
+void agent_prefetch(struct agent *agent, unsigned core, struct cache_line *line)
 {
-    if (copy_is_writable(copy)) {
-        cn_use_line(cn, core, copy);
-    } else if (!has_bit(copy->prefetchers, core)) {
-        copy->prefetchers |= bit(core);
-        agent_settle(cn, copy);
+    if (line_is_writable(line)) {
+        agent_use(agent, core, line);
+    } else if (!has_bit(line->prefetchers, core)) {
+        line->prefetchers |= bit(core);
+        agent_settle(agent, line);
     }
 }
 
@@ -113,21 +128,39 @@ static enum line_event event_of(const struct msg *msg)
     }
 }
 
-void agent_receive(struct cn *cn, const struct msg *msg)
+void agent_receive(struct agent *agent, const struct msg *msg)
 {
-    struct copy *copy = copy_of(&cn->copies, msg->line);
+    struct cache_line *line = line_table_get(&agent->lines, msg->line);
     enum line_event event = event_of(msg);
     if (msg->type == MSG_BI_SNP_DATA || msg->type == MSG_BI_SNP_INV) {
-        copy->snoop = event;
+        line->snoop = event;
     } else {
-        coherence_fire(cn, copy, event, msg);
+        coherence_fire(agent, line, event, msg);
     }
-    if (event == EVENT_CMP && copy->holder != 0) {
-        store_buffer_wake(&cn->cores[copy->holder - 1]);
+    if (event == EVENT_CMP && line->holder != 0) {
+        cores_wake_store(agent->cores, line->holder - 1);
     }
-    if (event == EVENT_CMP && copy->cleaning) {
-        copy->cleaning = false;
-        cn->recovery.cleaning--;
+    if (event == EVENT_CMP && line->cleaning) {
+        line->cleaning = false;
+        agent->cleaning--;
     }
-    settle(cn, copy, event == EVENT_CMP_E);
+    settle(agent, line, event == EVENT_CMP_E);
+}
+
+struct cache_line *agent_next_dirty(const struct agent *agent, uint32_t *cursor)
+{
+    while (*cursor < agent->lines.last_index) {
+        struct cache_line *line = line_table_at(&agent->lines, ++*cursor);
+        if (line->state == STATE_M) {
+            return line;
+        }
+    }
+    return NULL;
+}
+
+void agent_clean(struct agent *agent, struct cache_line *line)
+{
+    coherence_fire(agent, line, EVENT_CLEAN, NULL);
+    line->cleaning = true;
+    agent->cleaning++;
 }

@@ -1,52 +1,63 @@
 /*
- * 1. No line leaves silently, so the directory's list of holders is exact.
- * 2. After a write or an eviction, nothing more is sent for the line until the Cmp.
- * 3. A snoop that overtakes our grant waits for it. One that asks for a sharer's copy while we
- *    wait to upgrade belongs to an earlier request, and is answered at once. MSG_EXCLUSIVE tells
- *    the two apart, which is the job of CXL's BIConflict.
+ * A CN's side of the MESI protocol, as a table of states and events. The paper assumes CXL's own
+ * coherence (section II-A), so the messages have CXL.mem's names. mn_daemon/directory.c is the
+ * other side.
+ *
+ * 1. No line leaves silently. So the directory's list of holders is exact, and a recovery asks only
+ *    for the lines that the dead CN really had.
+ * 2. After a write or an eviction, nothing more is sent for the line until the Cmp. The fabric
+ *    reorders, and a later message that overtook the write would make the home hand out stale data.
+ * 3. A snoop that overtakes our grant waits for it, which is safe because the grant is on its way.
+ *    One that asks a sharer to give up while we wait to upgrade belongs to an earlier request, and
+ *    is answered at once, or each would wait for the other. The snoop's `exclusive` tells the two
+ *    apart, which is the job of CXL's BIConflict.
  * 4. A snoop that crosses an eviction is answered after the Cmp, which says whether there is one.
+ *    Until it has come the line is not asked for again, so it cannot be taken for a newer snoop.
  */
 #include "cn_daemon/cache/coherence.h"
 
-#include "cn_daemon/state.h"
+#include <inttypes.h>
+
+#include "cn_daemon/cache/agent.h"
 
 struct cell {
-    void (*action)(struct cn *cn, struct copy *copy, const struct msg *msg);
+    void (*action)(struct agent *agent, struct cache_line *line, const struct msg *msg);
     enum line_state next;
 };
 
-static unsigned home_id(const struct cn *cn, const struct copy *copy)
+static unsigned home_id(const struct agent *agent, const struct cache_line *line)
 {
-    return FIRST_MN + home_of(cn->homes, copy->line);
+    return FIRST_MN + home_of(agent->homes, line->number);
 }
 
-static struct msg *send(struct cn *cn, const struct copy *copy, enum msg_type type,
+static struct msg *send(struct agent *agent, const struct cache_line *line, enum msg_type type,
                         uint64_t delay_ps)
 {
-    struct msg *msg = port_send(&cn->port, type, home_id(cn, copy), delay_ps);
-    msg->line = copy->line;
+    struct msg *msg = port_send(agent->port, type, home_id(agent, line), delay_ps);
+    msg->line = line->number;
     return msg;
 }
 
-static void request(struct cn *cn, const struct copy *copy, enum msg_type type, uint8_t flags)
+static void request(struct agent *agent, const struct cache_line *line, enum msg_type type,
+                    uint8_t flags)
 {
-    struct msg *msg = send(cn, copy, type, cn->caches.miss_ps);
+    struct msg *msg = send(agent, line, type, agent->caches.miss_ps);
     msg->flags = flags;
     msg->mask = msg->time_ps;
-    cn->port.counters[COUNTER_MISSES]++;
+    agent->port->counters[COUNTER_MISSES]++;
 }
 
-static void put_data(struct msg *msg, const struct copy *copy, uint8_t flags)
+static void put_data(struct msg *msg, const struct cache_line *line, uint8_t flags)
 {
-    msg->line = copy->line;
+    msg->line = line->number;
     msg->flags = flags;
-    msg->version = copy->version;
-    memcpy(msg->data, copy->data, LINE_BYTES);
+    msg->version = line->version;
+    memcpy(msg->data, line->data, LINE_BYTES);
 }
 
-#define ACTION(name)                                            \
-    static void name(struct cn *cn __attribute__((unused)),     \
-                     struct copy *copy __attribute__((unused)), \
+#define ACTION(name)                                                  \
+    static void name(struct agent *agent __attribute__((unused)),     \
+                     struct cache_line *line __attribute__((unused)), \
                      const struct msg *msg __attribute__((unused)))
 
 ACTION(nothing)
@@ -55,70 +66,70 @@ ACTION(nothing)
 
 ACTION(read_shared)
 {
-    request(cn, copy, MSG_MEM_RD, 0);
+    request(agent, line, MSG_MEM_RD, 0);
 }
 
 ACTION(read_owned)
 {
-    request(cn, copy, MSG_MEM_RD, MSG_EXCLUSIVE);
+    request(agent, line, MSG_MEM_RD, MSG_EXCLUSIVE);
 }
 
 ACTION(upgrade)
 {
-    request(cn, copy, MSG_MEM_INV, 0);
+    request(agent, line, MSG_MEM_INV, 0);
 }
 
 ACTION(take_grant)
 {
     if (msg->flags & MSG_DATA) {
-        memcpy(copy->data, msg->data, LINE_BYTES);
+        memcpy(line->data, msg->data, LINE_BYTES);
     }
-    copy->version = msg->version;
-    cn->port.counters[COUNTER_ROUND_TRIPS]++;
-    cn->port.counters[COUNTER_ROUND_TRIP_PS] += cn->port.now_ps - msg->mask;
+    line->version = msg->version;
+    agent->port->counters[COUNTER_ROUND_TRIPS]++;
+    agent->port->counters[COUNTER_ROUND_TRIP_PS] += agent->port->now_ps - msg->mask;
 }
 
 ACTION(evict_clean)
 {
-    send(cn, copy, MSG_MEM_CLN_EVCT, 0)->flags = copy->state == STATE_E ? MSG_EXCLUSIVE : 0;
-    cn->port.counters[COUNTER_EVICTIONS]++;
+    send(agent, line, MSG_MEM_CLN_EVCT, 0)->flags = line->state == STATE_E ? MSG_EXCLUSIVE : 0;
+    agent->port->counters[COUNTER_EVICTIONS]++;
 }
 
 ACTION(evict_dirty)
 {
-    put_data(send(cn, copy, MSG_MEM_WR, 0), copy, 0);
-    cn->port.counters[COUNTER_EVICTIONS]++;
+    put_data(send(agent, line, MSG_MEM_WR, 0), line, 0);
+    agent->port->counters[COUNTER_EVICTIONS]++;
 }
 
 ACTION(write_back)
 {
-    put_data(send(cn, copy, MSG_MEM_WR, cn->caches.snoop_ps), copy, MSG_KEEP);
+    put_data(send(agent, line, MSG_MEM_WR, agent->caches.snoop_ps), line, MSG_KEEP);
 }
 
 ACTION(clean)
 {
-    put_data(port_send_bulk(&cn->port, MSG_MEM_WR, home_id(cn, copy)), copy, MSG_KEEP);
+    put_data(port_send_bulk(agent->port, MSG_MEM_WR, home_id(agent, line)), line, MSG_KEEP);
 }
 
 ACTION(write_through)
 {
-    struct msg *write = send(cn, copy, MSG_MEM_WR_PTL, 0);
-    put_data(write, copy, 0);
-    write->mask = store_buffer_head(&cn->cores[copy->holder - 1].buffer)->mask;
+    struct msg *write = send(agent, line, MSG_MEM_WR_PTL, 0);
+    put_data(write, line, 0);
+    write->mask = agent->commit_mask;
 }
 
 ACTION(share)
 {
-    send(cn, copy, MSG_BI_RSP_S, cn->caches.snoop_ps);
-    copy->snoop = 0;
+    send(agent, line, MSG_BI_RSP_S, agent->caches.snoop_ps);
+    line->snoop = 0;
 }
 
 ACTION(give_up)
 {
-    send(cn, copy, MSG_BI_RSP_I, cn->caches.snoop_ps);
-    copy->snoop = 0;
-    caches_remove(&cn->caches, copy);
-    cores_wake_watchers(cn, copy);
+    send(agent, line, MSG_BI_RSP_I, agent->caches.snoop_ps);
+    line->snoop = 0;
+    caches_remove(&agent->caches, line);
+    cores_wake_watchers(agent->cores, line);
 }
 
 /* A snoop that a cell does not answer stays with the line, and is tried again in the next state. */
@@ -190,23 +201,25 @@ bool coherence_has_cell(enum line_state state, enum line_event event)
     return TABLE[state][event].action != NULL;
 }
 
-void coherence_fire(struct cn *cn, struct copy *copy, enum line_event event, const struct msg *msg)
+void coherence_fire(struct agent *agent, struct cache_line *line, enum line_event event,
+                    const struct msg *msg)
 {
-    const struct cell *cell = &TABLE[copy->state][event];
+    const struct cell *cell = &TABLE[line->state][event];
     if (UNLIKELY(cell->action == NULL)) {
         /* Only another node can cause this, and so it ends the run and not the process. */
         ASSERT(event >= EVENT_SNOOP_DATA);
-        port_note_text(&cn->port, NOTE_FAULT,
+        port_note_text(agent->port, NOTE_FAULT,
                        "protocol error: %s got %s for address 0x%" PRIx64 " in state %s",
-                       node_name(cn->port.id).text, line_event_name(event),
-                       line_address(copy->line), line_state_name(copy->state));
-        copy->snoop = 0;
+                       node_name(agent->port->id).text, line_event_name(event),
+                       line_address(line->number), line_state_name(line->state));
+        line->snoop = 0;
         return;
     }
-    cn->coverage.cells[copy->state][event]++;
-    cell->action(cn, copy, msg);
-    cn->port.counters[COUNTER_DIRTY_LINES] += (cell->next == STATE_M) - (copy->state == STATE_M);
-    copy->state = cell->next;
+    agent->cell_counts[line->state][event]++;
+    cell->action(agent, line, msg);
+    agent->port->counters[COUNTER_DIRTY_LINES] +=
+        (cell->next == STATE_M) - (line->state == STATE_M);
+    line->state = cell->next;
 }
 
 const char *line_state_name(enum line_state state)

@@ -1,10 +1,10 @@
 /* A CN's side of the MESI protocol: what a line does, in each state, on each event. */
 #pragma once
 
-#include "cn_daemon/cache/copies.h"
+#include "cn_daemon/cache/lines.h"
 #include "libnode/msg.h"
 
-struct cn;
+struct agent;
 
 enum line_event {
     EVENT_LOAD,
@@ -24,7 +24,8 @@ enum line_event {
 };
 
 /* Takes one cell of the table. `msg` is the message that brought the event, if one did. */
-void coherence_fire(struct cn *cn, struct copy *copy, enum line_event event, const struct msg *msg);
+void coherence_fire(struct agent *agent, struct cache_line *line, enum line_event event,
+                    const struct msg *msg);
 /* False if the protocol has no such cell. */
 bool coherence_has_cell(enum line_state state, enum line_event event);
 

@@ -1,10 +1,11 @@
-/* The tags of one set-associative cache, with LRU replacement. A tag is a copy's name. */
+/* The tags of one set-associative cache, with LRU replacement. A tag is an index of the line table.
+ */
 #pragma once
 
 #include "libnode/config/config.h"
 
 struct tag {
-    uint32_t name;    /* 0 in a free way */
+    uint32_t index;   /* 0 in a free way */
     uint32_t used_at; /* on the cache's own clock; 0 in a free way */
 };
 
@@ -37,12 +38,12 @@ static inline void tags_touch(struct tags *tags, struct tag *tag)
     }
 }
 
-/* `name` must be there. */
-struct tag *tags_find(const struct tags *tags, uint32_t line, uint32_t name);
-/* `name` must not be. *victim is what it pushes out, or 0. */
-struct tag *tags_add(struct tags *tags, uint32_t line, uint32_t name, uint32_t *victim);
+/* `index` must be there. */
+struct tag *tags_find(const struct tags *tags, uint32_t line, uint32_t index);
+/* `index` must not be. *victim is what it pushes out, or 0. */
+struct tag *tags_add(struct tags *tags, uint32_t line, uint32_t index, uint32_t *victim);
 
-static inline void tags_remove(const struct tags *tags, uint32_t line, uint32_t name)
+static inline void tags_remove(const struct tags *tags, uint32_t line, uint32_t index)
 {
-    *tags_find(tags, line, name) = (struct tag){0};
+    *tags_find(tags, line, index) = (struct tag){0};
 }

@@ -1,33 +1,43 @@
+/*
+ * A worker's loads, stores, fences and atomics, under x86-TSO (the paper's section IV-D, part 1).
+ *
+ * 1. A load has its bytes before the worker goes on, so loads are seen in program order.
+ * 2. A store only enters the store buffer. Its own core's loads see it there, and no other does.
+ * 3. An atomic waits for an empty buffer, and holds its line from the read to the commit. So no
+ *    other access to the line, and none of its own core's, can come between the two.
+ */
 #include "cn_daemon/core/access.h"
+
+#include <inttypes.h>
 
 #include "cn_daemon/core/store_entry.h"
 
 static inline void spend(struct recxl_worker *core, uint64_t slots)
 {
-    struct cn *cn = core->cn;
-    core->now_ps += slots * cn->slot_ps;
-    if (core->now_ps >= min_u64(cn->limit_ps, core->buffer.due_ps)) {
+    struct cores *cores = core->cores;
+    core->now_ps += slots * cores->slot_ps;
+    if (core->now_ps >= min_u64(cores->limit_ps, core->buffer.due_ps)) {
         core_catch_up(core);
     }
-    cn->port.now_ps = core->now_ps;
+    core->port->now_ps = core->now_ps;
 }
 
 /* One access, to `size` bytes of one line, takes an issue slot for each word. */
 static inline void issue(struct recxl_worker *core, size_t size)
 {
     spend(core, (size + WORD_BYTES - 1) / WORD_BYTES);
-    core->cn->port.counters[COUNTER_ACCESSES]++;
+    core->port->counters[COUNTER_ACCESSES]++;
 }
 
 __attribute__((cold)) static _Noreturn void refuse(struct recxl_worker *core, const char *what,
                                                    recxl_addr address, size_t size, const char *why)
 {
-    struct cn *cn = core->cn;
-    port_note_text(&cn->port, NOTE_FAULT,
+    struct cores *cores = core->cores;
+    port_note_text(core->port, NOTE_FAULT,
                    "thread %u (%s core %u) made %s of %zu bytes at 0x%" PRIx64
                    ", %s (the heap is 0x%" PRIx64 " to 0x%" PRIx64 ")",
-                   core->thread, node_name(cn->port.id).text, core->index, what, size, address, why,
-                   RECXL_HEAP_START, cn->plan.heap_end);
+                   core->thread, node_name(core->port->id).text, core->index, what, size, address,
+                   why, RECXL_HEAP_START, cores->heap_end);
     for (;;) {
         core_block(core, WAITS_FOR_EVER);
     }
@@ -36,7 +46,7 @@ __attribute__((cold)) static _Noreturn void refuse(struct recxl_worker *core, co
 static inline void check_range(struct recxl_worker *core, const char *what, recxl_addr address,
                                size_t size)
 {
-    recxl_addr end = core->cn->plan.heap_end;
+    recxl_addr end = core->cores->heap_end;
     if (UNLIKELY(address < RECXL_HEAP_START || address > end || size > end - address)) {
         refuse(core, what, address, size, "outside the heap");
     }
@@ -67,40 +77,41 @@ static unsigned part_in_line(recxl_addr address, size_t left)
 }
 
 /* Takes this line's part of the load in hand. False if the line has to be fetched first. */
-static bool take_part(struct recxl_worker *core, struct copy *copy, uint64_t *latency_ps)
+static bool take_part(struct recxl_worker *core, struct cache_line *line, uint64_t *latency_ps)
 {
     const struct load *load = &core->load;
-    recxl_addr address = max_u64(load->address, line_address(copy->line));
+    recxl_addr address = max_u64(load->address, line_address(line->number));
     unsigned size = part_in_line(address, load->address + load->size - address);
     unsigned offset = address % LINE_BYTES;
     uint64_t from_cache = byte_mask(offset, size);
 
-    const uint8_t *bytes = copy->data;
+    const uint8_t *bytes = line->data;
     uint8_t merged[LINE_BYTES];
-    if (copy->stores != 0) {
-        memcpy(merged, copy->data, LINE_BYTES);
-        from_cache = store_buffer_forward(&core->buffer, copy, from_cache, merged);
+    if (line->stores != 0) {
+        memcpy(merged, line->data, LINE_BYTES);
+        from_cache = store_buffer_forward(&core->buffer, line, from_cache, merged);
         bytes = merged;
     }
     if (from_cache != 0) {
-        if (!copy_is_readable(copy)) {
+        if (!line_is_readable(line)) {
             return false;
         }
-        *latency_ps = cn_use_line(core->cn, core->index, copy);
-        if (core->cn->journals_loads) {
-            cn_journal(core->cn, JOURNAL_LOAD, core->index, copy, from_cache);
+        *latency_ps = agent_use(core->cores->agent, core->index, line);
+        if (core->cores->journals_loads) {
+            core_journal(core, JOURNAL_LOAD, line, from_cache);
         }
     }
     memcpy(load->to + (address - load->address), bytes + offset, size);
     return true;
 }
 
-void access_fill(struct recxl_worker *core, struct copy *copy)
+void cores_fill_load(struct cores *cores, unsigned index, struct cache_line *line)
 {
+    struct recxl_worker *core = &cores->all[index];
     uint64_t latency_ps;
-    ASSERT(take_part(core, copy, &latency_ps));
+    ASSERT(take_part(core, line, &latency_ps));
     if (--core->load.missing <= core->load.wake_at && core->waits == WAITS_FOR_LOAD) {
-        core_wake(core, core->cn->port.now_ps);
+        core_wake(core, core->port->now_ps);
     }
 }
 
@@ -113,13 +124,13 @@ static void await_lines(struct recxl_worker *core, unsigned at_most)
 }
 
 /* Returns when a hit's bytes are there. */
-static uint64_t load_part(struct recxl_worker *core, struct copy *copy)
+static uint64_t load_part(struct recxl_worker *core, struct cache_line *line)
 {
     uint64_t latency_ps = 0;
-    if (!take_part(core, copy, &latency_ps)) {
+    if (!take_part(core, line, &latency_ps)) {
         core->load.missing++;
-        copy->readers |= bit(core->index);
-        agent_settle(core->cn, copy);
+        line->readers |= bit(core->index);
+        agent_settle(core->cores->agent, line);
     }
     return core->now_ps + latency_ps;
 }
@@ -127,21 +138,22 @@ static uint64_t load_part(struct recxl_worker *core, struct copy *copy)
 static inline void stall_until(struct recxl_worker *core, uint64_t done_ps)
 {
     if (done_ps > core->now_ps) {
-        core->cn->port.counters[COUNTER_STALL_LOAD_PS] += done_ps - core->now_ps;
+        core->port->counters[COUNTER_STALL_LOAD_PS] += done_ps - core->now_ps;
         core->now_ps = done_ps;
     }
 }
 
 static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, size_t size)
 {
-    struct cn *cn = core->cn;
+    struct cores *cores = core->cores;
     uint64_t done_ps = 0;
     core->load = (struct load){.address = address, .size = size, .to = to};
     for (recxl_addr at = address; at < address + size;) {
         unsigned part = part_in_line(at, address + size - at);
-        await_lines(core, (unsigned)cn->config->core.load_queue - 1);
+        await_lines(core, (unsigned)cores->config->core.load_queue - 1);
         issue(core, part);
-        done_ps = max_u64(done_ps, load_part(core, copy_of(&cn->copies, line_of(at))));
+        done_ps =
+            max_u64(done_ps, load_part(core, line_table_get(&cores->agent->lines, line_of(at))));
         at += part;
     }
     await_lines(core, 0);
@@ -177,12 +189,13 @@ static void store_part(struct recxl_worker *core, recxl_addr address, const uint
     bool coalesced = store != NULL;
     if (!coalesced) {
         await_room(core);
-        store = store_buffer_push(core, copy_of(&core->cn->copies, line_of(address)));
+        store =
+            store_buffer_push(core, line_table_get(&core->cores->agent->lines, line_of(address)));
     }
     memcpy(store->data + address % LINE_BYTES, from, size);
     store->mask |= byte_mask(address % LINE_BYTES, size);
     if (coalesced) {
-        core->cn->port.counters[COUNTER_COALESCED]++;
+        core->port->counters[COUNTER_COALESCED]++;
     } else {
         store_buffer_issue(core);
     }
@@ -242,7 +255,9 @@ void recxl_hold_stores(struct recxl_worker *worker, unsigned keep, uint64_t unti
 static void await_commits(struct recxl_worker *core)
 {
     if (store_buffer_count(&core->buffer) > 0) {
-        store_buffer_close(core);
+        if (core->cores->variant.at_fence != NULL && core->buffer.atomic == ATOMIC_NONE) {
+            core->cores->variant.at_fence(&core->buffer);
+        }
         core_block(core, WAITS_FOR_FENCE);
     }
 }
@@ -255,19 +270,19 @@ void recxl_fence(struct recxl_worker *worker)
 
 void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to, unsigned size)
 {
-    struct cn *cn = worker->cn;
+    struct cores *cores = worker->cores;
     unsigned offset = address % LINE_BYTES;
     check_in_one_line(worker, "an atomic", address, size);
     issue(worker, size);
     await_commits(worker);
     worker->buffer.atomic = ATOMIC_TAKING;
-    struct copy *copy = copy_of(&cn->copies, line_of(address));
-    ASSERT(copy != NULL);
-    store_buffer_push(worker, copy);
+    struct cache_line *line = line_table_get(&cores->agent->lines, line_of(address));
+    ASSERT(line != NULL);
+    store_buffer_push(worker, line);
     core_block(worker, WAITS_FOR_FENCE);
-    memcpy(to, copy->data + offset, size);
-    if (cn->journals_loads) {
-        cn_journal(cn, JOURNAL_LOAD, worker->index, copy, byte_mask(offset, size));
+    memcpy(to, line->data + offset, size);
+    if (cores->journals_loads) {
+        core_journal(worker, JOURNAL_LOAD, line, byte_mask(offset, size));
     }
 }
 
@@ -276,7 +291,7 @@ void recxl_atomic_close(struct recxl_worker *worker, recxl_addr address, const v
 {
     struct store *store = store_buffer_head(&worker->buffer);
     unsigned offset = address % LINE_BYTES;
-    ASSERT(worker->buffer.atomic == ATOMIC_OPEN && store->copy->line == line_of(address) &&
+    ASSERT(worker->buffer.atomic == ATOMIC_OPEN && store->line->number == line_of(address) &&
            offset + size <= LINE_BYTES);
     memcpy(store->data + offset, from, size);
     store->mask = byte_mask(offset, size);
@@ -321,10 +336,10 @@ uint64_t recxl_fetch_add(struct recxl_worker *worker, recxl_addr address, unsign
 void recxl_wait(struct recxl_worker *worker, recxl_addr address, unsigned size, uint64_t seen,
                 const char *what)
 {
-    struct cn *cn = worker->cn;
+    struct cores *cores = worker->cores;
     check_word(worker, "a wait", address, size);
     check_in_one_line(worker, "a wait", address, size);
-    worker->watched = copy_of(&cn->copies, line_of(address));
+    worker->watched = line_table_get(&cores->agent->lines, line_of(address));
     worker->watched->watchers |= bit(worker->index);
     worker->watched_what = what;
     worker->load.address = address;
@@ -334,10 +349,10 @@ void recxl_wait(struct recxl_worker *worker, recxl_addr address, unsigned size, 
         core_block(worker, WAITS_FOR_CHANGE);
     }
     worker->recovered = false;
-    struct copy *copy = worker->watched;
-    if (copy != NULL) {
+    struct cache_line *line = worker->watched;
+    if (line != NULL) {
         worker->watched = NULL;
-        copy->watchers &= ~bit(worker->index);
-        agent_let_go(cn, copy);
+        line->watchers &= ~bit(worker->index);
+        agent_let_go(cores->agent, line);
     }
 }

@@ -3,9 +3,6 @@
 
 #include "cn_daemon/core/core.h"
 
-/* The line has come for the core's load: takes the bytes now, before a snoop can have them. */
-void access_fill(struct recxl_worker *core, struct copy *copy);
-
 /* recxl_load and recxl_store in general; hits.c has the common case. */
 uint64_t access_load(struct recxl_worker *worker, recxl_addr address, unsigned size);
 void access_store(struct recxl_worker *worker, recxl_addr address, unsigned size, uint64_t value);

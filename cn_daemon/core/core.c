@@ -1,22 +1,49 @@
+/*
+ * Chooses which of a CN's cores goes next, and runs it. A core runs on through cache hits without
+ * an event for each, up to a limit: the CN's next message, the horizon, or one quantum past the
+ * next core that is due. Nothing from outside the CN can reach it before that, so only the order
+ * among the CN's own cores is inexact, by at most core.quantum.
+ */
 #include "cn_daemon/core/core.h"
 
-#include "cn_daemon/core/hits.h"
-#include "cn_daemon/state.h"
+#include <inttypes.h>
+#include <stdlib.h>
 
-void core_init(struct recxl_worker *core, struct cn *cn, unsigned index)
+#include "cn_daemon/core/hits.h"
+#include "cn_daemon/core/hosting.h"
+
+#define VARIANT_ADDRESS(ID, name, ...) &name##_variant,
+
+struct cores *cores_create(struct port *port, const struct config *config, struct agent *agent,
+                           struct sender *sender)
 {
-    *core = (struct recxl_worker){.cn = cn,
-                                  .index = index,
-                                  .shortcuts = cn->caches.shortcuts[index],
-                                  .l1 = &cn->caches.l1[index],
-                                  .run_ps = NEVER};
-    store_buffer_init(&core->buffer, (unsigned)cn->config->core.store_buffer);
+    static const struct variant *const VARIANTS[] = {RECXL_PROTOCOLS(VARIANT_ADDRESS)};
+    struct cores *cores = mem_alloc(1, sizeof *cores);
+    *cores =
+        (struct cores){port, config, agent, sender, .variant = *VARIANTS[config->cluster.protocol]};
+    cores->cycle_ps = cycle_ps(config->core.frequency_hz);
+    cores->slot_ps = max_u64((uint64_t)((double)cores->cycle_ps / config->core.ipc), 1);
+    cores->journals_loads = config->check.loads && port->journal != NULL;
+    cores->has_plain_hits = !cores->journals_loads && config->core.prefetch;
+    cores->commits_plainly = cores->has_plain_hits && cores->variant.is_plain_write_back;
+    cores->count = (unsigned)config->cluster.cores;
+    for (unsigned i = 0; i < cores->count; i++) {
+        struct recxl_worker *core = &cores->all[i];
+        *core = (struct recxl_worker){cores, port, .index = i, .run_ps = NEVER};
+        core->hints = agent->caches.hints[i];
+        core->l1 = &agent->caches.l1[i];
+        store_buffer_init(&core->buffer, (unsigned)config->core.store_buffer);
+    }
+    return cores;
 }
 
-void core_free(struct recxl_worker *core)
+void cores_destroy(struct cores *cores)
 {
-    coroutine_destroy(core->coroutine);
-    store_buffer_free(&core->buffer);
+    for (unsigned i = 0; i < cores->count; i++) {
+        coroutine_destroy(cores->all[i].coroutine);
+        free(cores->all[i].buffer.stores);
+    }
+    free(cores);
 }
 
 void core_start(struct recxl_worker *core, unsigned thread, void (*entry)(void *))
@@ -24,15 +51,15 @@ void core_start(struct recxl_worker *core, unsigned thread, void (*entry)(void *
     ASSERT(core->coroutine == NULL);
     core->thread = thread;
     core->coroutine = coroutine_create(entry, core);
-    core->now_ps = core->run_ps = core->cn->port.now_ps;
+    core->now_ps = core->run_ps = core->port->now_ps;
 }
 
 /* The core's own store buffer is drained here, in time order, without leaving the worker. */
 static inline void drain_until(struct recxl_worker *core, const uint64_t *until_ps)
 {
-    struct cn *cn = core->cn;
-    while (core->buffer.due_ps <= *until_ps && core->buffer.due_ps < cn->limit_ps) {
-        cn->port.now_ps = core->buffer.due_ps;
+    struct cores *cores = core->cores;
+    while (core->buffer.due_ps <= *until_ps && core->buffer.due_ps < cores->limit_ps) {
+        core->port->now_ps = core->buffer.due_ps;
         store_buffer_drain(core);
     }
 }
@@ -41,10 +68,10 @@ static inline void drain_until(struct recxl_worker *core, const uint64_t *until_
 static inline bool wakes_within_limit(struct recxl_worker *core)
 {
     drain_until(core, &core->run_ps);
-    if (core->run_ps >= core->cn->limit_ps) {
+    if (core->run_ps >= core->cores->limit_ps) {
         return false;
     }
-    core->cn->port.now_ps = core->now_ps = core->run_ps;
+    core->port->now_ps = core->now_ps = core->run_ps;
     core->run_ps = NEVER;
     return true;
 }
@@ -61,14 +88,14 @@ void core_block(struct recxl_worker *core, enum core_wait reason)
     if (!wakes_within_limit(core)) {
         coroutine_yield(core->coroutine);
     }
-    core->cn->port.counters[STALLS[reason]] += core->now_ps - since_ps;
+    core->port->counters[STALLS[reason]] += core->now_ps - since_ps;
 }
 
 void core_catch_up(struct recxl_worker *core)
 {
     hits_commit(core);
     drain_until(core, &core->now_ps);
-    if (core->now_ps >= core->cn->limit_ps) {
+    if (core->now_ps >= core->cores->limit_ps) {
         core->run_ps = core->now_ps;
         coroutine_yield(core->coroutine);
     }
@@ -78,7 +105,7 @@ void core_wake(struct recxl_worker *core, uint64_t time_ps)
 {
     core->waits = WAITS_FOR_NOTHING;
     core->run_ps = max_u64(time_ps, core->now_ps);
-    cores_note_due(core, core->run_ps);
+    core_note_due(core, core->run_ps);
 }
 
 static uint64_t due_ps(const struct recxl_worker *core)
@@ -86,24 +113,27 @@ static uint64_t due_ps(const struct recxl_worker *core)
     return min_u64(core->run_ps, core->buffer.due_ps);
 }
 
-uint64_t cores_next_ps(const struct cn *cn)
+uint64_t cores_next_ps(struct cores *cores)
 {
-    uint64_t next_ps = NEVER;
-    bool stands_still = (cn->recovery.paused && SAFEGUARD(PAUSE)) || cn->halted;
-    for (unsigned i = 0; i < cn->core_count && !stands_still; i++) {
-        next_ps = min_u64(next_ps, due_ps(&cn->cores[i]));
+    if (cores->have_moved) {
+        uint64_t next_ps = NEVER;
+        for (unsigned i = 0; i < cores->count && !cores->paused && !cores->halted; i++) {
+            next_ps = min_u64(next_ps, due_ps(&cores->all[i]));
+        }
+        cores->next_ps = next_ps;
+        cores->have_moved = false;
     }
-    return next_ps;
+    return cores->next_ps;
 }
 
-static void resume(struct cn *cn, struct recxl_worker *core)
+static void run_worker(struct cores *cores, struct recxl_worker *core)
 {
-    if (cn->hosting != NULL) {
-        cn->hosting->switching(cn->workload_state, core->index, true);
+    if (cores->hosting != NULL) {
+        cores->hosting->switching(cores->hosting_state, core->index, true);
     }
     bool goes_on = coroutine_resume(core->coroutine);
-    if (cn->hosting != NULL) {
-        cn->hosting->switching(cn->workload_state, core->index, false);
+    if (cores->hosting != NULL) {
+        cores->hosting->switching(cores->hosting_state, core->index, false);
     }
     if (!goes_on) {
         coroutine_destroy(core->coroutine);
@@ -111,68 +141,96 @@ static void resume(struct cn *cn, struct recxl_worker *core)
     }
 }
 
-void cores_run_next(struct cn *cn, uint64_t limit_ps)
+void cores_run_next(struct cores *cores, uint64_t limit_ps)
 {
-    struct recxl_worker *first = &cn->cores[0];
+    struct recxl_worker *first = &cores->all[0];
     uint64_t second_ps = NEVER;
-    for (unsigned i = 1; i < cn->core_count; i++) {
-        struct recxl_worker *core = &cn->cores[i];
+    for (unsigned i = 1; i < cores->count; i++) {
+        struct recxl_worker *core = &cores->all[i];
         second_ps = min_u64(second_ps, max_u64(due_ps(core), due_ps(first)));
         first = due_ps(core) < due_ps(first) ? core : first;
     }
-    cn->running = first;
-    cn->cores_have_moved = true;
-    cn->limit_ps =
-        second_ps == NEVER ? limit_ps : min_u64(limit_ps, second_ps + cn->config->core.quantum_ps);
+    cores->running = first;
+    cores->have_moved = true;
+    cores->limit_ps = second_ps == NEVER
+                          ? limit_ps
+                          : min_u64(limit_ps, second_ps + cores->config->core.quantum_ps);
     /* With a quantum of 0 the limit can be now, and the core still has its turn. */
-    cn->port.now_ps = due_ps(first);
+    cores->port->now_ps = due_ps(first);
     if (first->buffer.due_ps <= first->run_ps) {
         store_buffer_drain(first);
         drain_until(first, &first->run_ps);
-        if (first->run_ps >= cn->limit_ps) {
+        if (first->run_ps >= cores->limit_ps) {
             return;
         }
     }
-    cn->port.now_ps = first->run_ps;
+    cores->port->now_ps = first->run_ps;
     first->now_ps = first->run_ps;
     first->run_ps = NEVER;
-    resume(cn, first);
+    run_worker(cores, first);
 }
 
-void cores_postpone(struct cn *cn)
+void cores_postpone(struct cores *cores)
 {
-    cn->cores_have_moved = true;
-    for (unsigned i = 0; i < cn->core_count; i++) {
-        struct recxl_worker *core = &cn->cores[i];
-        core->run_ps = max_u64(core->run_ps, cn->port.now_ps);
-        core->buffer.due_ps = max_u64(core->buffer.due_ps, cn->port.now_ps);
+    cores->have_moved = true;
+    for (unsigned i = 0; i < cores->count; i++) {
+        struct recxl_worker *core = &cores->all[i];
+        core->run_ps = max_u64(core->run_ps, cores->port->now_ps);
+        core->buffer.due_ps = max_u64(core->buffer.due_ps, cores->port->now_ps);
     }
 }
 
-void cores_wake_watchers(struct cn *cn, struct copy *copy)
+void cores_pause(struct cores *cores)
 {
-    FOR_EACH_BIT (index, copy->watchers) {
-        struct recxl_worker *core = &cn->cores[index];
-        core->watched = NULL;
+    cores->paused = cores->have_moved = true;
+}
+
+void cores_halt(struct cores *cores)
+{
+    cores->halted = cores->have_moved = true;
+}
+
+void cores_resume(struct cores *cores)
+{
+    cores->paused = false;
+    for (unsigned i = 0; i < cores->count; i++) {
+        struct recxl_worker *core = &cores->all[i];
+        if (config_replicates(cores->config)) {
+            store_buffer_resend(core);
+        }
+        /* What it waits for may have died. */
+        core->recovered = true;
         if (core->waits == WAITS_FOR_CHANGE) {
-            core_wake(core, cn->port.now_ps);
+            core_wake(core, cores->port->now_ps);
         }
     }
-    if (cn->hosting != NULL && copy->watchers != 0) {
-        cn->hosting->changed(cn->workload_state, copy->line);
+    cores_postpone(cores);
+}
+
+void cores_wake_watchers(struct cores *cores, struct cache_line *line)
+{
+    FOR_EACH_BIT (index, line->watchers) {
+        struct recxl_worker *core = &cores->all[index];
+        core->watched = NULL;
+        if (core->waits == WAITS_FOR_CHANGE) {
+            core_wake(core, cores->port->now_ps);
+        }
     }
-    copy->watchers = 0;
+    if (cores->hosting != NULL && line->watchers != 0) {
+        cores->hosting->changed(cores->hosting_state, line->number);
+    }
+    line->watchers = 0;
 }
 
 static void explain_store(const struct recxl_worker *core, struct buffer *text)
 {
     const struct store *oldest = store_buffer_head(&core->buffer);
-    if (oldest->copy == NULL) {
+    if (oldest->line == NULL) {
         buffer_printf(text, "its store buffer");
         return;
     }
-    buffer_printf(text, "its store to 0x%" PRIx64 " (state %s)", line_address(oldest->copy->line),
-                  line_state_name(oldest->copy->state));
+    buffer_printf(text, "its store to 0x%" PRIx64 " (state %s)", line_address(oldest->line->number),
+                  line_state_name(oldest->line->state));
     if (oldest->acks_due != 0) {
         buffer_printf(text, ", which lacks the REPL_ACK of %s",
                       node_name(lowest_bit(oldest->acks_due)).text);
@@ -181,7 +239,7 @@ static void explain_store(const struct recxl_worker *core, struct buffer *text)
 
 static void explain(const struct recxl_worker *core, struct buffer *text)
 {
-    if (core->cn->recovery.paused) {
+    if (core->cores->paused) {
         buffer_printf(text, "the end of the recovery");
     } else if (core->waits == WAITS_FOR_LOAD) {
         buffer_printf(text, "a load of 0x%" PRIx64, core->load.address);
@@ -194,18 +252,18 @@ static void explain(const struct recxl_worker *core, struct buffer *text)
     }
 }
 
-void cores_explain(struct cn *cn)
+void cores_explain(struct cores *cores)
 {
-    if (cn->hosting != NULL) {
-        cn->hosting->explain(cn->workload_state);
+    if (cores->hosting != NULL) {
+        cores->hosting->explain(cores->hosting_state);
     }
-    for (unsigned i = 0; i < cn->core_count; i++) {
-        const struct recxl_worker *core = &cn->cores[i];
+    for (unsigned i = 0; i < cores->count; i++) {
+        const struct recxl_worker *core = &cores->all[i];
         if (core->coroutine != NULL && core->waits != WAITS_FOR_WORK) {
             struct buffer text = {0};
             explain(core, &text);
-            port_note_text(&cn->port, NOTE_WAITING, "%s core %u (thread %u) waits for %s",
-                           node_name(cn->port.id).text, i, core->thread, buffer_text(&text));
+            port_note_text(cores->port, NOTE_WAITING, "%s core %u (thread %u) waits for %s",
+                           node_name(cores->port->id).text, i, core->thread, buffer_text(&text));
             buffer_free(&text);
         }
     }

@@ -1,12 +1,10 @@
-/* A modelled core and the worker that runs on it, and the choice of which core goes next. */
+/* The state of the modelled cores and of the workers that run on them, for this folder only. */
 #pragma once
 
+#include "cn_daemon/cache/agent.h"
+#include "cn_daemon/core/cores.h"
 #include "cn_daemon/core/coroutine.h"
-#include "cn_daemon/core/store_buffer.h"
-#include "libnode/model_time.h"
-#include "libworker/worker.h"
-
-struct cn;
+#include "cn_daemon/core/variant.h"
 
 enum core_wait {
     WAITS_FOR_NOTHING,
@@ -27,12 +25,15 @@ struct load {
     unsigned wake_at; /* the worker goes on when no more than this many are missing */
 };
 
+/* One core. The public name is that of the worker, which is how a workload knows it. */
 struct recxl_worker {
-    struct cn *cn;
+    struct cores *cores;
+    struct port *port;
+    struct threads *threads; /* those of the CN, of which `thread` runs here */
     unsigned index;
     unsigned thread;
-    struct coroutine *coroutine;      /* NULL if no worker runs here */
-    const struct shortcut *shortcuts; /* these two are its part of the CN's caches */
+    struct coroutine *coroutine;  /* NULL if no worker runs here */
+    const struct way_hint *hints; /* these two are its part of the CN's caches */
     struct tags *l1;
     uint64_t now_ps;
     uint64_t run_ps; /* when to resume the worker, or NEVER while it waits */
@@ -41,25 +42,65 @@ struct recxl_worker {
     struct load load;
 
     /* For recxl_wait. */
-    struct copy *watched;
+    struct cache_line *watched;
     const char *watched_what;
     bool recovered; /* since the last wait */
 };
 
-void core_init(struct recxl_worker *core, struct cn *cn, unsigned index);
-void core_free(struct recxl_worker *core);
-void core_start(struct recxl_worker *core, unsigned thread, void (*entry)(void *core));
+struct cores {
+    struct port *port;
+    const struct config *config;
+    struct agent *agent;
+    struct sender *sender;
+    struct variant variant;
+    uint64_t cycle_ps;
+    uint64_t slot_ps;
+    bool journals_loads;
+    bool has_plain_hits;  /* hits.c may serve loads and stores */
+    bool commits_plainly; /* and commit them */
 
+    /* From the workload. */
+    recxl_addr heap_end;
+    const struct recxl_hosting *hosting; /* or NULL */
+    void *hosting_state;
+
+    bool paused;
+    bool halted;
+    bool have_moved; /* next_ps may be out of date */
+    uint64_t next_ps;
+    const struct recxl_worker *running; /* or the last that did */
+    uint64_t limit_ps;                  /* at which that yields */
+    unsigned count;
+    struct recxl_worker all[MAX_CORES];
+};
+
+void core_start(struct recxl_worker *core, unsigned thread, void (*entry)(void *core));
 /* From the worker: sleeps until core_wake. */
 void core_block(struct recxl_worker *core, enum core_wait reason);
 /* From the worker: lets whatever else is due before the core's own time go first. */
 void core_catch_up(struct recxl_worker *core);
 void core_wake(struct recxl_worker *core, uint64_t time_ps);
 
-uint64_t cores_next_ps(const struct cn *cn);
-/* Runs the core that is due, which may go on up to `limit_ps` through hits. */
-void cores_run_next(struct cn *cn, uint64_t limit_ps);
-/* Nothing that is due happens earlier than now. */
-void cores_postpone(struct cn *cn);
-void cores_wake_watchers(struct cn *cn, struct copy *copy);
-void cores_explain(struct cn *cn);
+/* The core has become due at this time, so any other that runs may not go far past it. */
+static inline void core_note_due(struct recxl_worker *core, uint64_t due_ps)
+{
+    struct cores *cores = core->cores;
+    cores->have_moved = true;
+    if (core != cores->running) {
+        cores->limit_ps = min_u64(cores->limit_ps, due_ps + cores->config->core.quantum_ps);
+    }
+}
+
+/* Tells the checker that the core has committed or loaded these bytes of the line. */
+static inline void core_journal(struct recxl_worker *core, enum journal_kind kind,
+                                const struct cache_line *line, uint64_t mask)
+{
+    struct journal_record record = {
+        .kind = (uint8_t)kind,
+        .core = (uint8_t)core->index,
+        .line = line->number,
+        .version = line->version,
+        .mask = mask,
+    };
+    port_journal(core->port, record, line->data);
+}

@@ -1,40 +1,41 @@
 #include "cn_daemon/core/hosting.h"
 
-#include "cn_daemon/state.h"
+#include "cn_daemon/core/core.h"
+#include "cn_daemon/core/setup.h"
 
-unsigned host_id(const struct cn *cn)
+unsigned host_id(const struct threads *threads)
 {
-    return cn->port.id;
+    return threads->port->id;
 }
 
-unsigned host_generation(const struct cn *cn)
+unsigned host_generation(const struct threads *threads)
 {
-    return cn->generation;
+    return threads->generation;
 }
 
-uint64_t host_slot_ps(const struct cn *cn)
+uint64_t host_slot_ps(const struct threads *threads)
 {
-    return cn->slot_ps;
+    return threads->cores->slot_ps;
 }
 
-uint64_t host_now_ps(const struct cn *cn)
+uint64_t host_now_ps(const struct threads *threads)
 {
-    return cn->port.now_ps;
+    return threads->port->now_ps;
 }
 
-const struct view *host_view(const struct cn *cn)
+const struct view *host_view(const struct threads *threads)
 {
-    return &cn->threads.view;
+    return &threads->view;
 }
 
-bool host_is_stopped(const struct cn *cn)
+bool host_is_stopped(const struct threads *threads)
 {
-    return cn->threads.stopped;
+    return threads->stopped;
 }
 
-void host_note(struct cn *cn, struct note note)
+void host_note(struct threads *threads, struct note note)
 {
-    port_note(&cn->port, note);
+    port_note(threads->port, note);
 }
 
 void host_pause_setup(struct recxl_setup *setup)
@@ -49,7 +50,7 @@ unsigned host_core(const struct recxl_worker *worker)
 
 void host_watch(struct recxl_worker *worker, recxl_addr address)
 {
-    copy_of(&worker->cn->copies, line_of(address))->watchers |= bit(worker->index);
+    line_table_get(&worker->cores->agent->lines, line_of(address))->watchers |= bit(worker->index);
 }
 
 void host_idle(struct recxl_worker *worker, uint64_t until_ps)
@@ -62,7 +63,7 @@ void host_idle(struct recxl_worker *worker, uint64_t until_ps)
 void host_rouse(struct recxl_worker *worker)
 {
     if (worker->waits == WAITS_FOR_WORK) {
-        core_wake(worker, worker->cn->port.now_ps);
+        core_wake(worker, worker->port->now_ps);
     }
 }
 
@@ -85,5 +86,5 @@ void host_run_private(struct recxl_worker *worker, uint64_t instructions, uint64
     if (stores > 0 && worker->buffer.shared > 0) {
         instructions = queue_private_stores(worker, instructions, stores);
     }
-    worker->now_ps += instructions * worker->cn->slot_ps;
+    worker->now_ps += instructions * worker->cores->slot_ps;
 }

@@ -8,11 +8,11 @@
 #include "libnode/view.h"
 #include "libworker/workload.h"
 
-struct cn;
+struct threads;
 
 /* Each gets the workload's state. None is called from a worker's own calls but `changed`. */
 struct recxl_hosting {
-    void (*attach)(void *state, struct cn *cn);
+    void (*attach)(void *state, struct threads *threads);
     /* Before and after each stretch for which a worker runs on the host. */
     void (*switching)(void *state, unsigned core, bool entering);
     /* A watched line may have changed, and is not watched any more. */
@@ -24,17 +24,17 @@ struct recxl_hosting {
     void (*explain)(void *state);
 };
 
-unsigned host_id(const struct cn *cn);
-unsigned host_generation(const struct cn *cn);
+unsigned host_id(const struct threads *threads);
+unsigned host_generation(const struct threads *threads);
 /* How long one instruction takes. */
-uint64_t host_slot_ps(const struct cn *cn);
-uint64_t host_now_ps(const struct cn *cn);
+uint64_t host_slot_ps(const struct threads *threads);
+uint64_t host_now_ps(const struct threads *threads);
 /* As of the last recovery that ended. */
-const struct view *host_view(const struct cn *cn);
-bool host_is_stopped(const struct cn *cn);
+const struct view *host_view(const struct threads *threads);
+bool host_is_stopped(const struct threads *threads);
 /* Goes up in this step's frame. A NOTE_GUEST_MESSAGE reaches its CN, if that lives, in the next
  * window. */
-void host_note(struct cn *cn, struct note note);
+void host_note(struct threads *threads, struct note note);
 /* From the workload's `setup`: ends this step, so that the daemon keeps answering. */
 void host_pause_setup(struct recxl_setup *setup);
 

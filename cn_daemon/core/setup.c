@@ -1,6 +1,6 @@
 #include "cn_daemon/core/setup.h"
 
-#include "cn_daemon/state.h"
+#include <inttypes.h>
 
 enum {
     STEP_BYTES = 1 << 20
@@ -17,7 +17,7 @@ static void send_run(struct recxl_setup *setup, unsigned mn)
             .bytes = bytes->bytes,
             .size = bytes->size,
         };
-        port_note(&setup->cn->port, image);
+        port_note(setup->threads->port, image);
         setup->written += sizeof image;
         bytes->size = 0;
     }
@@ -27,7 +27,7 @@ static void send_run(struct recxl_setup *setup, unsigned mn)
 static void write_part(struct recxl_setup *setup, recxl_addr address, const uint8_t *from,
                        size_t size)
 {
-    struct interleave homes = setup->cn->homes;
+    struct interleave homes = setup->homes;
     unsigned mn = home_of(homes, line_of(address));
     uint64_t offset = line_address(local_line(homes, line_of(address))) + address % LINE_BYTES;
     if (offset != setup->runs[mn].offset + setup->runs[mn].bytes.size) {
@@ -42,17 +42,16 @@ static void write_part(struct recxl_setup *setup, recxl_addr address, const uint
 
 void recxl_setup_write(struct recxl_setup *setup, recxl_addr address, const void *from, size_t size)
 {
-    struct cn *cn = setup->cn;
-    recxl_addr end = cn->plan.heap_end;
+    recxl_addr end = setup->threads->plan.heap_end;
     if (address < RECXL_HEAP_START || address > end || size > end - address) {
-        port_note_text(&cn->port, NOTE_FAULT,
+        port_note_text(setup->threads->port, NOTE_FAULT,
                        "the set-up wrote %zu bytes at 0x%" PRIx64 ", outside the heap (0x%" PRIx64
                        " to 0x%" PRIx64 ")",
                        size, address, RECXL_HEAP_START, end);
         coroutine_yield(setup->coroutine);
         return;
     }
-    uint64_t stripe = cn->config->memory.interleave_bytes;
+    uint64_t stripe = (uint64_t)LINE_BYTES << setup->homes.shift;
     for (size_t done = 0; done < size;) {
         size_t part = min_u64(size - done, stripe - ((address + done) & (stripe - 1)));
         write_part(setup, address + done, (const uint8_t *)from + done, part);
@@ -65,25 +64,23 @@ void recxl_setup_write(struct recxl_setup *setup, recxl_addr address, const void
 
 static void run_setup(void *argument)
 {
-    struct cn *cn = argument;
-    cn->workload->setup(cn->workload_state, &cn->setup);
+    struct recxl_setup *setup = argument;
+    setup->threads->workload->setup(setup->threads->state, setup);
 }
 
-void setup_step(struct cn *cn)
+void setup_step(struct recxl_setup *setup)
 {
-    struct recxl_setup *setup = &cn->setup;
-    if (setup->coroutine == NULL && cn->workload->setup != NULL) {
-        setup->cn = cn;
-        setup->coroutine = coroutine_create(run_setup, cn);
+    if (setup->coroutine == NULL && setup->threads->workload->setup != NULL) {
+        setup->coroutine = coroutine_create(run_setup, setup);
     }
     setup->written = 0;
     bool more = setup->coroutine != NULL && coroutine_resume(setup->coroutine);
-    for (unsigned mn = 0; mn < cn->config->cluster.mns; mn++) {
+    for (unsigned mn = 0; mn < setup->homes.mns; mn++) {
         send_run(setup, mn);
     }
     if (!more) {
         setup_free(setup);
-        cn->threads.milestones |= REACHED_SETUP_DONE;
+        setup->threads->milestones |= REACHED_SETUP_DONE;
     }
 }
 

@@ -2,13 +2,11 @@
 #pragma once
 
 #include "cn_daemon/core/coroutine.h"
-#include "libnode/buffer.h"
-#include "libnode/ids.h"
-
-struct cn;
+#include "cn_daemon/core/threads.h"
 
 struct recxl_setup {
-    struct cn *cn;
+    struct threads *threads;
+    struct interleave homes;
     struct coroutine *coroutine;
     size_t written; /* in this step */
     struct {
@@ -18,5 +16,5 @@ struct recxl_setup {
 };
 
 /* Does the next part. */
-void setup_step(struct cn *cn);
+void setup_step(struct recxl_setup *setup);
 void setup_free(struct recxl_setup *setup);

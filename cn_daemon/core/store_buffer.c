@@ -1,92 +1,92 @@
 /*
- * The oldest store, from left to right:
+ * The store buffer, and the steps from which the variants are built (the paper's section IV-D).
  *
- *   wb         own the line ------------------------------> commit
- *   wt         own the line --> commit, MemWrPtl ---------> Cmp
- *   baseline   own the line --> REPL --> REPL_ACKs -------> commit, VAL
- *   parallel   REPL, and own the line --> REPL_ACKs ------> commit, VAL
- *   proactive  as parallel, but the REPL has usually left long before
- *
- * 1. Stores commit in order, at most one a cycle, and are replicated in that order too.
- * 2. A store that has left takes no more bytes. So under proactive with coalescing a REPL waits
- *    until a store that cannot merge comes behind it, or until it is the oldest.
- * 3. An atomic knows its value only once it holds the line, so it always goes as under baseline.
+ * 1. Stores commit in order, at most one a cycle, which is what TSO asks. They are replicated in
+ *    that order too, so a Logging Unit can match a core's n'th VAL with its n'th REPL.
+ * 2. A store that has been sent takes no more bytes, or the replicas would hold less than commits.
+ * 3. A commit and all of its VALs happen in one step, and so leave in one frame. If anything
+ * outside the CN can have seen the store, every replica will get its VAL.
+ * 4. A REPL_ACK names its store by index (safeguard SEQUENCE). The line would not do, as a core can
+ *    have two REPLs out for one line, and the fabric reorders their answers.
  */
-#include "cn_daemon/core/store_buffer.h"
-
-#include <stdlib.h>
-
-#include "cn_daemon/state.h"
+#include "cn_daemon/core/core.h"
+#include "libreplog/sender.h"
 
 void store_buffer_init(struct store_buffer *buffer, unsigned size)
 {
-    uint32_t places = 1;
-    while (places < size) {
-        places *= 2;
+    uint32_t slots = 1;
+    while (slots < size) {
+        slots *= 2;
     }
     *buffer = (struct store_buffer){
-        .stores = mem_alloc(places, sizeof *buffer->stores),
-        .place_mask = places - 1,
+        .stores = mem_alloc(slots, sizeof *buffer->stores),
+        .index_mask = slots - 1,
         .size = size,
         .due_ps = NEVER,
     };
 }
 
-void store_buffer_free(struct store_buffer *buffer)
+static struct recxl_worker *core_of(struct store_buffer *buffer)
 {
-    free(buffer->stores);
+    return (struct recxl_worker *)((char *)buffer - offsetof(struct recxl_worker, buffer));
 }
 
-static void replicate(struct recxl_worker *core, uint32_t place)
+const struct config *store_buffer_config(struct store_buffer *buffer)
 {
-    struct store *store = store_buffer_at(&core->buffer, place);
-    if (store->copy != NULL) {
-        store->acks_due = sender_repl(&core->cn->unit.sender, core->index, place, store->copy->line,
+    return core_of(buffer)->cores->config;
+}
+
+uint32_t store_buffer_sendable(struct store_buffer *buffer)
+{
+    uint32_t unsent = store_buffer_unsent(buffer);
+    bool holds = coalescing_holds(store_buffer_config(buffer)->core.coalescing, buffer->history);
+    return unsent - (unsent > 0 && holds);
+}
+
+static void replicate(struct recxl_worker *core, uint32_t index)
+{
+    struct store *store = store_buffer_at(&core->buffer, index);
+    if (store->line != NULL) {
+        store->acks_due = sender_repl(core->cores->sender, core->index, index, store->line->number,
                                       store->mask, store->data);
     }
 }
 
-static void replicate_next(struct recxl_worker *core)
+void store_buffer_replicate_next(struct store_buffer *buffer)
 {
-    struct store_buffer *buffer = &core->buffer;
-    if (store_buffer_at(buffer, buffer->unsent)->copy != NULL) {
-        core->cn->port.counters[COUNTER_REPLICATED]++;
-        core->cn->port.counters[COUNTER_REPLICATED_AT_HEAD] += buffer->unsent == buffer->head;
+    struct recxl_worker *core = core_of(buffer);
+    ASSERT(store_buffer_unsent(buffer) > 0 && config_replicates(core->cores->config));
+    if (store_buffer_at(buffer, buffer->unsent)->line != NULL) {
+        core->port->counters[COUNTER_REPLICATED]++;
+        core->port->counters[COUNTER_REPLICATED_AT_HEAD] += buffer->unsent == buffer->head;
     }
     replicate(core, buffer->unsent++);
 }
 
+void store_buffer_replicate_oldest(struct store_buffer *buffer)
+{
+    if (store_buffer_sent(buffer) == 0) {
+        store_buffer_replicate_next(buffer);
+    }
+}
+
 void store_buffer_issue(struct recxl_worker *core)
 {
-    struct store_buffer *buffer = &core->buffer;
-    const struct config *config = core->cn->config;
-    struct copy *copy = store_buffer_at(buffer, buffer->tail - 1)->copy;
-    if (config->cluster.protocol == PROTOCOL_PROACTIVE) {
-        uint32_t end = buffer->tail - coalescing_holds(config->core.coalescing, buffer->history);
-        while (buffer->unsent != end) {
-            replicate_next(core);
-        }
+    struct cores *cores = core->cores;
+    struct cache_line *line = store_buffer_at(&core->buffer, core->buffer.tail - 1)->line;
+    if (cores->variant.at_issue != NULL) {
+        cores->variant.at_issue(&core->buffer);
     }
-    if (copy != NULL && config->core.prefetch) {
-        agent_prefetch(core->cn, core->index, copy);
+    if (line != NULL && cores->config->core.prefetch) {
+        agent_prefetch(cores->agent, core->index, line);
     }
 }
 
-void store_buffer_close(struct recxl_worker *core)
-{
-    const struct config *config = core->cn->config;
-    if (config->core.coalescing == COALESCING_ADAPTIVE &&
-        config->cluster.protocol == PROTOCOL_PROACTIVE && core->buffer.atomic == ATOMIC_NONE &&
-        core->buffer.unsent != core->buffer.tail) {
-        replicate_next(core);
-    }
-}
-
-uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct copy *copy,
+uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct cache_line *line,
                               uint64_t wanted, uint8_t *data)
 {
-    uint32_t place = buffer->tail;
-    for (const struct store *store; (store = store_buffer_older(buffer, copy, &place)) != NULL;) {
+    uint32_t index = buffer->tail;
+    for (const struct store *store; (store = store_buffer_older(buffer, line, &index)) != NULL;) {
         line_merge(data, store->data, store->mask & wanted);
         wanted &= ~store->mask;
     }
@@ -97,52 +97,90 @@ void store_buffer_wake(struct recxl_worker *core)
 {
     struct store_buffer *buffer = &core->buffer;
     if (buffer->due_ps == NEVER && buffer->head != buffer->tail) {
-        buffer->due_ps = max_u64(core->cn->port.now_ps, buffer->free_ps);
-        cores_note_due(core, buffer->due_ps);
+        buffer->due_ps = max_u64(core->port->now_ps, buffer->free_ps);
+        core_note_due(core, buffer->due_ps);
     }
 }
 
-static void retire(struct recxl_worker *core, uint64_t latency_ps)
+void cores_wake_store(struct cores *cores, unsigned core)
+{
+    store_buffer_wake(&cores->all[core]);
+}
+
+static void dequeue(struct recxl_worker *core, uint64_t latency_ps)
 {
     struct store_buffer *buffer = &core->buffer;
-    struct cn *cn = core->cn;
-    struct copy *copy = store_buffer_head(buffer)->copy;
+    struct cores *cores = core->cores;
+    struct cache_line *line = store_buffer_head(buffer)->line;
     buffer->unsent += buffer->unsent == buffer->head;
     buffer->head++;
-    buffer->free_ps = cn->port.now_ps + max_u64(cn->cycle_ps, latency_ps);
+    buffer->free_ps = core->port->now_ps + max_u64(cores->cycle_ps, latency_ps);
     buffer->due_ps = buffer->head != buffer->tail ? buffer->free_ps : NEVER;
     if (core->waits == WAITS_FOR_ROOM ||
         (core->waits == WAITS_FOR_FENCE && buffer->head == buffer->tail)) {
-        core_wake(core, cn->port.now_ps + latency_ps);
+        core_wake(core, core->port->now_ps + latency_ps);
     }
-    if (copy != NULL) {
-        copy->stores--;
+    if (line != NULL) {
+        line->stores--;
         buffer->shared--;
-        copy->holder = 0;
-        if (copy_is_wanted(copy) || !copy_is_cached(copy)) {
-            agent_settle(cn, copy);
+        line->holder = 0;
+        if (line_is_wanted(line) || !line_is_cached(line)) {
+            agent_settle(cores->agent, line);
         }
     }
 }
 
 /* Returns how long the line took to reach the core. */
-static uint64_t commit(struct recxl_worker *core, const struct store *store, enum line_event event)
+static uint64_t write_line(struct recxl_worker *core, enum line_event event)
 {
-    struct cn *cn = core->cn;
-    struct copy *copy = store->copy;
-    uint64_t latency_ps = cn_use_line(cn, core->index, copy);
-    if ((cores_caching(copy) & ~bit(core->index)) != 0) {
-        caches_invalidate(&cn->caches, copy, ~bit(core->index));
+    struct agent *agent = core->cores->agent;
+    const struct store *store = store_buffer_head(&core->buffer);
+    struct cache_line *line = store->line;
+    uint64_t latency_ps = agent_use(agent, core->index, line);
+    if ((cores_caching(line) & ~bit(core->index)) != 0) {
+        caches_invalidate(&agent->caches, line, ~bit(core->index));
     }
-    line_merge(copy->data, store->data, store->mask);
-    copy->version++;
-    coherence_fire(cn, copy, event, NULL);
-    cn_journal(cn, JOURNAL_COMMIT, core->index, copy, store->mask);
-    cn->port.counters[COUNTER_COMMITS]++;
-    if (copy->watchers != 0) {
-        cores_wake_watchers(cn, copy);
+    line_merge(line->data, store->data, store->mask);
+    line->version++;
+    agent->commit_mask = store->mask;
+    coherence_fire(agent, line, event, NULL);
+    core_journal(core, JOURNAL_COMMIT, line, store->mask);
+    core->port->counters[COUNTER_COMMITS]++;
+    if (line->watchers != 0) {
+        cores_wake_watchers(core->cores, line);
     }
     return latency_ps;
+}
+
+void store_buffer_commit(struct store_buffer *buffer)
+{
+    struct recxl_worker *core = core_of(buffer);
+    const struct cache_line *line = store_buffer_head(buffer)->line;
+    uint64_t latency_ps = write_line(core, EVENT_COMMIT);
+    if (store_buffer_sent(buffer) > 0) {
+        sender_val(core->cores->sender, core->index, line->number, line->version);
+    }
+    dequeue(core, latency_ps);
+}
+
+void store_buffer_commit_replicated(struct store_buffer *buffer)
+{
+    if (store_buffer_sent(buffer) == 0) {
+        store_buffer_replicate_next(buffer);
+    } else if (store_buffer_head(buffer)->acks_due == 0) {
+        store_buffer_commit(buffer);
+    }
+}
+
+void store_buffer_write_through(struct store_buffer *buffer)
+{
+    buffer->unsent++;
+    write_line(core_of(buffer), EVENT_WRITE_THROUGH);
+}
+
+void store_buffer_dequeue(struct store_buffer *buffer)
+{
+    dequeue(core_of(buffer), 0);
 }
 
 /* The atomic holds its line. True once it has bytes to write. */
@@ -151,95 +189,60 @@ static bool advance_atomic(struct recxl_worker *core, struct store *store)
     struct store_buffer *buffer = &core->buffer;
     if (buffer->atomic == ATOMIC_TAKING) {
         buffer->atomic = ATOMIC_OPEN;
-        core_wake(core, core->cn->port.now_ps);
+        core_wake(core, core->port->now_ps);
     }
     if (buffer->atomic == ATOMIC_OPEN) {
         return false;
     }
     buffer->atomic = ATOMIC_NONE;
     if (store->mask == 0) {
-        retire(core, cn_use_line(core->cn, core->index, store->copy));
+        dequeue(core, agent_use(core->cores->agent, core->index, store->line));
         return false;
     }
     return true;
-}
-
-/* The oldest store holds its line, which is writable. */
-static void drain_held(struct recxl_worker *core, struct store *store)
-{
-    struct store_buffer *buffer = &core->buffer;
-    struct cn *cn = core->cn;
-    bool sent = buffer->unsent != buffer->head;
-    if (cn->config->cluster.protocol == PROTOCOL_WB) {
-        retire(core, commit(core, store, EVENT_COMMIT));
-    } else if (cn->config->cluster.protocol == PROTOCOL_WT && !sent) {
-        buffer->unsent++;
-        commit(core, store, EVENT_WRITE_THROUGH);
-    } else if (cn->config->cluster.protocol == PROTOCOL_WT) {
-        retire(core, 0);
-    } else if (!sent) {
-        replicate_next(core);
-    } else if (store->acks_due == 0) {
-        uint64_t latency_ps = commit(core, store, EVENT_COMMIT);
-        sender_val(&cn->unit.sender, core->index, store->copy->line, store->copy->version);
-        retire(core, latency_ps);
-    }
 }
 
 void store_buffer_drain(struct recxl_worker *core)
 {
     struct store_buffer *buffer = &core->buffer;
     struct store *store = store_buffer_head(buffer);
-    struct cn *cn = core->cn;
+    struct cores *cores = core->cores;
     bool is_atomic = buffer->atomic != ATOMIC_NONE;
     buffer->due_ps = NEVER;
-    if (store->copy == NULL) {
-        retire(core, 0);
+    if (store->line == NULL) {
+        dequeue(core, 0);
         return;
     }
-    if (cn->config->cluster.protocol >= PROTOCOL_PARALLEL && buffer->unsent == buffer->head &&
-        !is_atomic) {
-        replicate_next(core);
+    if (cores->variant.at_head != NULL && !is_atomic) {
+        cores->variant.at_head(buffer);
     }
-    if (!agent_hold(cn, core->index, store->copy) || !copy_is_writable(store->copy)) {
-        return;
-    }
-    if (!is_atomic || advance_atomic(core, store)) {
-        drain_held(core, store);
+    if (agent_hold(cores->agent, core->index, store->line) && line_is_writable(store->line) &&
+        (!is_atomic || advance_atomic(core, store))) {
+        cores->variant.when_owned(buffer);
     }
 }
 
-/* The store that an acknowledgement would be taken for, if it named only the line. */
-static uint32_t oldest_unacknowledged(const struct store_buffer *buffer, const struct msg *ack)
+void cores_take_ack(struct cores *cores, const struct msg *ack)
 {
-    uint32_t place = buffer->head;
-    while (place != buffer->unsent &&
-           !(has_bit(store_buffer_at(buffer, place)->acks_due, ack->src) &&
-             store_buffer_at(buffer, place)->copy->line == ack->line)) {
-        place++;
+    struct store_buffer *buffer = &cores->all[ack->core].buffer;
+    struct store *store = store_buffer_at(buffer, ack->tag);
+    if (ack->epoch != cores->sender->placement.epoch) {
+        return; /* from before a recovery, after which the store was sent again */
     }
-    return place;
-}
-
-bool store_buffer_ack(struct recxl_worker *core, const struct msg *ack)
-{
-    struct store_buffer *buffer = &core->buffer;
-    uint32_t place = SAFEGUARD(SEQUENCE) ? ack->tag : oldest_unacknowledged(buffer, ack);
-    struct store *store = store_buffer_at(buffer, place);
-    if (place - buffer->head >= buffer->unsent - buffer->head ||
+    if (ack->tag - buffer->head >= store_buffer_sent(buffer) ||
         !has_bit(store->acks_due, ack->src)) {
-        return false;
+        port_reject(cores->port, ack, "no store waits for it");
+        return;
     }
     store->acks_due &= ~bit(ack->src);
-    if (store->acks_due == 0 && place == buffer->head) {
-        store_buffer_wake(core);
+    if (store->acks_due == 0 && ack->tag == buffer->head) {
+        cores_wake_store(cores, ack->core);
     }
-    return true;
 }
 
 void store_buffer_resend(struct recxl_worker *core)
 {
-    for (uint32_t place = core->buffer.head; place != core->buffer.unsent; place++) {
-        replicate(core, place);
+    for (uint32_t index = core->buffer.head; index != core->buffer.unsent; index++) {
+        replicate(core, index);
     }
 }

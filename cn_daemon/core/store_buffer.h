@@ -1,9 +1,8 @@
-/* A core's TSO store buffer, and the five ways in which its oldest store commits. */
+/* A core's TSO store buffer. variant.h has the steps that take a store from here to its commit. */
 #pragma once
 
-#include "cn_daemon/cache/copies.h"
+#include "cn_daemon/cache/lines.h"
 #include "cn_daemon/core/coalescing.h"
-#include "libnode/msg.h"
 
 struct recxl_worker;
 
@@ -16,10 +15,10 @@ enum atomic_step {
 };
 
 struct store {
-    struct copy *copy; /* NULL for a private store */
+    struct cache_line *line; /* NULL for a private store */
     uint64_t mask;
     uint64_t acks_due; /* the Logging Units that have yet to acknowledge it */
-    uint32_t older;    /* the place of the store before it in its bucket, if that is still here */
+    uint32_t older;    /* the index of the store before it in its bucket, if that is still here */
     uint8_t data[LINE_BYTES]; /* only the bytes of `mask` count */
 };
 
@@ -27,10 +26,10 @@ enum {
     STORE_BUCKETS = 256
 };
 
-/* Places count up for ever, and wrap around. */
+/* A ring. The indexes of stores count up for ever, and wrap around. */
 struct store_buffer {
     struct store *stores;
-    uint32_t place_mask;
+    uint32_t index_mask;
     uint32_t size;
     uint32_t head;
     uint32_t unsent; /* the stores before this one have left, as REPLs or written through */
@@ -43,9 +42,9 @@ struct store_buffer {
     struct coalescing_history history;
 };
 
-static inline struct store *store_buffer_at(const struct store_buffer *buffer, uint32_t place)
+static inline struct store *store_buffer_at(const struct store_buffer *buffer, uint32_t index)
 {
-    return &buffer->stores[place & buffer->place_mask];
+    return &buffer->stores[index & buffer->index_mask];
 }
 
 static inline struct store *store_buffer_head(const struct store_buffer *buffer)
@@ -59,50 +58,45 @@ static inline uint32_t store_buffer_count(const struct store_buffer *buffer)
 }
 
 void store_buffer_init(struct store_buffer *buffer, unsigned size);
-void store_buffer_free(struct store_buffer *buffer);
 
 /* The youngest store is new, and has its bytes. store_entry.h has the steps before. */
 void store_buffer_issue(struct recxl_worker *core);
-/* The core is about to wait until the buffer is empty. */
-void store_buffer_close(struct recxl_worker *core);
 
 /* Lays the core's own stores over the `wanted` bytes of `data`, and returns those that are left. */
-uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct copy *copy,
+uint64_t store_buffer_forward(const struct store_buffer *buffer, const struct cache_line *line,
                               uint64_t wanted, uint8_t *data);
 
 /* What the oldest store waits for may have happened. */
 void store_buffer_wake(struct recxl_worker *core);
 /* Takes the oldest store as far as it can go. Call it at due_ps. */
 void store_buffer_drain(struct recxl_worker *core);
-/* False if no store waits for this REPL_ACK. */
-bool store_buffer_ack(struct recxl_worker *core, const struct msg *ack);
 /* After a recovery: sends the REPLs that were out again, to their new replica groups. */
 void store_buffer_resend(struct recxl_worker *core);
 
-/* The youngest store to the copy that is older than the one at *place, which starts at `tail`. */
+/* The youngest store to the line that is older than the one at *index, which starts at `tail`. */
 static inline const struct store *store_buffer_older(const struct store_buffer *buffer,
-                                                     const struct copy *copy, uint32_t *place)
+                                                     const struct cache_line *line, uint32_t *index)
 {
     for (;;) {
-        uint32_t older = *place == buffer->tail ? buffer->youngest[copy->line % STORE_BUCKETS]
-                                                : store_buffer_at(buffer, *place)->older;
-        if (older - buffer->head >= *place - buffer->head) {
+        uint32_t older = *index == buffer->tail ? buffer->youngest[line->number % STORE_BUCKETS]
+                                                : store_buffer_at(buffer, *index)->older;
+        if (older - buffer->head >= *index - buffer->head) {
             return NULL;
         }
-        *place = older;
-        if (store_buffer_at(buffer, older)->copy == copy) {
+        *index = older;
+        if (store_buffer_at(buffer, older)->line == line) {
             return store_buffer_at(buffer, older);
         }
     }
 }
 
-/* The youngest store to any of these bytes of the copy, or NULL. */
+/* The youngest store to any of these bytes of the line, or NULL. */
 static inline const struct store *store_buffer_overlap(const struct store_buffer *buffer,
-                                                       const struct copy *copy, uint64_t mask)
+                                                       const struct cache_line *line, uint64_t mask)
 {
-    uint32_t place = buffer->tail;
+    uint32_t index = buffer->tail;
     const struct store *store;
-    while ((store = store_buffer_older(buffer, copy, &place)) != NULL &&
+    while ((store = store_buffer_older(buffer, line, &index)) != NULL &&
            (store->mask & mask) == 0) {
     }
     return store;

@@ -2,29 +2,47 @@
 
 #include <stdlib.h>
 
-#include "cn_daemon/state.h"
+#include "cn_daemon/core/core.h"
+#include "cn_daemon/core/hosting.h"
+
+void threads_attach(struct threads *threads, struct port *port, struct cores *cores)
+{
+    threads->port = port;
+    threads->cores = cores;
+    threads->view.members = low_bits(threads->plan.cns);
+    cores->heap_end = threads->plan.heap_end;
+    cores->hosting = threads->workload->hosting;
+    cores->hosting_state = threads->state;
+    for (unsigned i = 0; i < cores->count; i++) {
+        cores->all[i].threads = threads;
+    }
+    if (cores->hosting != NULL) {
+        cores->hosting->attach(threads->state, threads);
+    }
+}
 
 static void run_work(void *argument)
 {
     struct recxl_worker *core = argument;
-    struct cn *cn = core->cn;
-    cn->workload->work(cn->workload_state, core);
+    struct threads *threads = core->threads;
+    threads->workload->work(threads->state, core);
     recxl_fence(core);
-    cn->threads.done_ps = max_u64(cn->threads.done_ps, core->now_ps);
-    if (--cn->threads.running == 0) {
-        cn->threads.milestones |= REACHED_WORKERS_DONE;
+    threads->done_ps = max_u64(threads->done_ps, core->now_ps);
+    if (--threads->running == 0) {
+        threads->milestones |= REACHED_WORKERS_DONE;
     }
 }
 
-void threads_start(struct cn *cn)
+void threads_start(struct threads *threads)
 {
-    const struct recxl_plan *plan = &cn->plan;
-    unsigned workers = cn->generation == 0 || plan->workers_on_rejoin ? plan->workers : 0;
-    for (unsigned thread = cn->port.id; thread < workers; thread += plan->cns) {
-        core_start(&cn->cores[cn->threads.running++], thread + cn->generation * workers, run_work);
+    const struct recxl_plan *plan = &threads->plan;
+    unsigned workers = threads->generation == 0 || plan->workers_on_rejoin ? plan->workers : 0;
+    for (unsigned thread = threads->port->id; thread < workers; thread += plan->cns) {
+        core_start(&threads->cores->all[threads->running++], thread + threads->generation * workers,
+                   run_work);
     }
-    if (cn->threads.running == 0) {
-        cn->threads.milestones |= REACHED_WORKERS_DONE;
+    if (threads->running == 0) {
+        threads->milestones |= REACHED_WORKERS_DONE;
     }
 }
 
@@ -32,35 +50,35 @@ void threads_start(struct cn *cn)
 static void run_finish(void *argument)
 {
     struct recxl_worker *core = argument;
-    struct cn *cn = core->cn;
-    if (cn->workload->finish != NULL) {
-        cn->workload->finish(cn->workload_state, core);
+    struct threads *threads = core->threads;
+    if (threads->workload->finish != NULL) {
+        threads->workload->finish(threads->state, core);
     }
     recxl_fence(core);
-    buffer_append(&cn->port.up->notes, cn->threads.held_notes.bytes, cn->threads.held_notes.size);
-    cn->threads.milestones |= REACHED_FINISH_DONE;
+    buffer_append(&threads->port->up->notes, threads->held_notes.bytes, threads->held_notes.size);
+    threads->milestones |= REACHED_FINISH_DONE;
 }
 
-void threads_tell_news(struct cn *cn)
+void threads_tell_news(struct threads *threads)
 {
-    if (cn->hosting != NULL) {
-        cn->hosting->news(cn->workload_state);
+    if (threads->workload->hosting != NULL) {
+        threads->workload->hosting->news(threads->state);
     }
 }
 
-void threads_finish(struct cn *cn)
+void threads_finish(struct threads *threads)
 {
-    if (cn->cores[0].coroutine != NULL) {
-        port_note_text(&cn->port, NOTE_FAULT,
+    if (threads->cores->all[0].coroutine != NULL) {
+        port_note_text(threads->port, NOTE_FAULT,
                        "protocol error: %s is told to finish while its workers run",
-                       node_name(cn->port.id).text);
+                       node_name(threads->port->id).text);
         return;
     }
-    cn->threads.finishing = true;
-    core_start(&cn->cores[0], recxl_thread_limit(&cn->cores[0]), run_finish);
+    threads->finishing = true;
+    core_start(&threads->cores->all[0], recxl_thread_limit(&threads->cores->all[0]), run_finish);
 }
 
-void threads_take_report(struct threads *threads, const struct note *report)
+static void take_report(struct threads *threads, const struct note *report)
 {
     size_t old_capacity = threads->report_capacity;
     threads->reports = mem_grow(threads->reports, &threads->report_capacity, report->value + 1,
@@ -71,6 +89,15 @@ void threads_take_report(struct threads *threads, const struct note *report)
     buffer_append(&threads->reports[report->value], report->bytes, report->size);
 }
 
+void threads_take_note(struct threads *threads, const struct note *note)
+{
+    if (note->kind == NOTE_REPORT) {
+        take_report(threads, note);
+    } else if (note->kind == NOTE_GUEST_MESSAGE && threads->workload->hosting != NULL) {
+        threads->workload->hosting->message(threads->state, note->bytes, note->size);
+    }
+}
+
 void threads_free(struct threads *threads)
 {
     for (size_t i = 0; i < threads->report_capacity; i++) {
@@ -78,6 +105,7 @@ void threads_free(struct threads *threads)
     }
     free(threads->reports);
     buffer_free(&threads->held_notes);
+    threads->workload->destroy(threads->state);
 }
 
 unsigned recxl_thread(const struct recxl_worker *worker)
@@ -85,11 +113,15 @@ unsigned recxl_thread(const struct recxl_worker *worker)
     return worker->thread;
 }
 
+/*
+ * Safeguard DEAD_THREADS. The view changes only when a recovery has ended, so a thread is never
+ * told of a death before the dead thread's committed stores are back in memory.
+ */
 bool recxl_thread_died(const struct recxl_worker *worker, unsigned thread)
 {
-    const struct recxl_plan *plan = &worker->cn->plan;
-    const struct view *view = &worker->cn->threads.view;
-    if (thread == worker->thread || !SAFEGUARD(DEAD_THREADS)) {
+    const struct recxl_plan *plan = &worker->threads->plan;
+    const struct view *view = &worker->threads->view;
+    if (thread == worker->thread) {
         return false;
     }
     if (plan->workers == 0) {
@@ -103,10 +135,10 @@ bool recxl_thread_died(const struct recxl_worker *worker, unsigned thread)
 
 unsigned recxl_thread_limit(const struct recxl_worker *worker)
 {
-    const struct recxl_plan *plan = &worker->cn->plan;
+    const struct recxl_plan *plan = &worker->threads->plan;
     uint64_t newest = 0;
     for (unsigned cn = 0; cn < plan->cns && plan->workers_on_rejoin; cn++) {
-        newest = max_u64(newest, worker->cn->threads.view.generations[cn]);
+        newest = max_u64(newest, worker->threads->view.generations[cn]);
     }
     return (unsigned)(newest + 1) * plan->workers;
 }
@@ -118,14 +150,14 @@ uint64_t recxl_now_ps(const struct recxl_worker *worker)
 
 bool recxl_running(const struct recxl_worker *worker)
 {
-    return !worker->cn->threads.stopped;
+    return !worker->threads->stopped;
 }
 
 static void say(struct recxl_worker *core, enum note_kind kind, const void *bytes, size_t size)
 {
-    struct cn *cn = core->cn;
+    struct threads *threads = core->threads;
     struct note note = {.kind = kind, .value = core->thread, .bytes = bytes, .size = size};
-    notes_add(cn->threads.finishing ? &cn->threads.held_notes : &cn->port.up->notes, note);
+    notes_add(threads->finishing ? &threads->held_notes : &threads->port->up->notes, note);
 }
 
 static void say_text(struct recxl_worker *core, enum note_kind kind, const char *format,
@@ -163,7 +195,7 @@ void recxl_report(struct recxl_worker *worker, const void *bytes, size_t size)
 
 const void *recxl_report_of(const struct recxl_worker *worker, unsigned thread, size_t *size)
 {
-    const struct threads *threads = &worker->cn->threads;
+    const struct threads *threads = worker->threads;
     *size = thread < threads->report_capacity ? threads->reports[thread].size : 0;
     return *size > 0 ? threads->reports[thread].bytes : NULL;
 }

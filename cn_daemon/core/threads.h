@@ -1,12 +1,17 @@
-/* The workload's threads on a CN: starting them, who is alive, and what they say. */
+/* The workload on a CN: its plan, its threads, who among them is alive, and what they say. */
 #pragma once
 
-#include "libnode/frame.h"
+#include "cn_daemon/core/cores.h"
 #include "libnode/view.h"
 
-struct cn;
-
 struct threads {
+    struct port *port;
+    struct cores *cores;
+    const struct recxl_workload *workload;
+    void *state; /* the workload's */
+    struct recxl_plan plan;
+    unsigned generation;
+
     struct view view; /* as of the last recovery that ended */
     unsigned running;
     bool stopped; /* run.duration is over */
@@ -20,9 +25,13 @@ struct threads {
     size_t report_capacity;
 };
 
-void threads_start(struct cn *cn);
-void threads_take_report(struct threads *threads, const struct note *report);
-/* Their view has changed, or they have been stopped. */
-void threads_tell_news(struct cn *cn);
-void threads_finish(struct cn *cn);
+/* Gives the cores to a workload, whose plan, state and generation are in `threads` already. */
+void threads_attach(struct threads *threads, struct port *port, struct cores *cores);
 void threads_free(struct threads *threads);
+
+void threads_start(struct threads *threads);
+/* A note from the switch. */
+void threads_take_note(struct threads *threads, const struct note *note);
+/* Their view has changed, or they have been stopped. */
+void threads_tell_news(struct threads *threads);
+void threads_finish(struct threads *threads);

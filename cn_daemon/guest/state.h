@@ -90,7 +90,7 @@ struct cpu {
 
 /* The workload's state on one CN. */
 struct host {
-    struct cn *cn;
+    struct threads *cn;
     unsigned id;
     unsigned cns;
     unsigned cores;

@@ -28,7 +28,7 @@ static void *prepare(struct recxl_plan *plan)
     return host;
 }
 
-static void attach(void *state, struct cn *cn)
+static void attach(void *state, struct threads *cn)
 {
     struct host *host = state;
     host->cn = cn;

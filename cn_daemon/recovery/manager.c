@@ -1,3 +1,13 @@
+/*
+ * The Configuration Manager (the paper's sections V-A and V-B). The CN that gets the switch's MSI
+ * leads four rounds, each to every CN or every MN, and starts the next when all have answered.
+ *
+ *   MSI --> Interrupt --> InitRecov --> SaveLog --> RecovEnd --> MSIDone
+ *
+ * 1. It keeps nothing that a successor needs, so if it dies any CN can start over with a newer MSI.
+ * 2. Every message carries its recovery's epoch (safeguard RECOVERY_EPOCH). A late answer from an
+ *    interrupted recovery says nothing about this one, and is dropped.
+ */
 #include "cn_daemon/recovery/manager.h"
 
 static const struct round {
@@ -60,7 +70,7 @@ void manager_start(struct manager *manager, const struct msg *msi,
 void manager_take_answer(struct manager *manager, const struct msg *answer)
 {
     const struct round *round = &ROUNDS[manager->round];
-    if (answer->epoch < manager->view.epoch && SAFEGUARD(RECOVERY_EPOCH)) {
+    if (answer->epoch < manager->view.epoch) {
         return;
     }
     if (answer->type != round->answer ||

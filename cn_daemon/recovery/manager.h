@@ -1,11 +1,4 @@
-/*
- * The Configuration Manager: the CN that gets the switch's MSI leads the recovery through four
- * rounds, each to every CN or MN, and starts the next when all have answered.
- *
- *   MSI --> Interrupt --> InitRecov --> SaveLog --> RecovEnd --> MSIDone
- *
- * It keeps nothing that a successor needs, so any CN can start over with a newer MSI.
- */
+/* The Configuration Manager: the part of a CN that leads a recovery, once it gets an MSI. */
 #pragma once
 
 #include "libnode/port.h"

@@ -1,17 +1,7 @@
-/*
- * Every live CN's part in a recovery.
- *
- *   Interrupt   stop workers and commits, flush VALs; answer once every member's flush is in
- *   SaveLog     dump the whole log, and write back dirty lines that have no replica left
- *   RecovEnd    take the new placement, send the open REPLs again, and go on
- *
- * Coherence goes on throughout. A newer Interrupt starts over from any step.
- */
+/* Every live CN's part in a recovery. manager.h has the part of the CN that leads it. */
 #pragma once
 
 #include "libnode/view.h"
-
-struct cn;
 
 enum recovery_step {
     RECOVERY_NONE,
@@ -23,16 +13,19 @@ enum recovery_step {
 };
 
 struct recovery {
-    bool paused;
+    struct unit *unit;
+    struct agent *agent;
+    struct threads *threads;
+    uint64_t *interrupted_counts; /* by the step that an Interrupt found */
+
     enum recovery_step step;
     struct view view;
     unsigned manager;
-    size_t cleaning; /* write-backs whose Cmp is due */
 };
 
 /* Interrupt, SaveLog or RecovEnd. */
-void recovery_receive(struct cn *cn, const struct msg *msg);
+void recovery_receive(struct recovery *recovery, const struct msg *msg);
 /* Answers the manager if the step in hand is done. */
-void recovery_progress(struct cn *cn);
+void recovery_progress(struct recovery *recovery);
 
 const char *recovery_step_name(enum recovery_step step);

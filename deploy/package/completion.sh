@@ -11,7 +11,7 @@ _recxl_names() {
 _recxl_keys() {
     "$1" config 2>/dev/null | awk '
         /^\[/ { section = substr($0, 2, length($0) - 2) }
-        /^#/ { choices = match($0, /\([a-z|]*\|[a-z]*\)$/) ? substr($0, RSTART) : ""
+        /^#/ { choices = match($0, /\([a-z0-9_|]*\|[a-z0-9_]*\)$/) ? substr($0, RSTART) : ""
                gsub(/[(|)]/, " ", choices) }
         /^[a-z]/ { print section "." $1, choices }'
 }
@@ -22,7 +22,7 @@ _recxl_values() {
     case $2 in
     --workload) _recxl_names "$1" Workloads run ;;
     --set) _recxl_keys "$1" | sed 's/ .*/=/' ;;
-    --protocol) key=cluster.protocol ;;
+    --protocol | --placement) key=cluster.${2#--} ;;
     --engine | --transport) key=run.${2#--} ;;
     --clock) key=clock.mode ;;
     --check | --steer) key=check.enabled ;;

@@ -33,15 +33,15 @@ static struct event heap_pop(struct event_queue *queue)
     return first;
 }
 
-/* The lane has a spare place at each end, which push and pop look at without using. */
+/* The lane has a spare slot at each end, which push and pop look at without using. */
 static void make_room(struct event_queue *queue)
 {
     struct event *old = queue->lane;
     size_t count = old != NULL ? (size_t)(queue->end - queue->first) : 0;
-    size_t places = old != NULL ? (size_t)(queue->limit - old) - 1 : 0;
-    if (count >= places / 2) {
-        places = max_u64(2 * places, FIRST_LANE_EVENTS);
-        queue->lane = mem_alloc(places + 2, sizeof *old);
+    size_t slots = old != NULL ? (size_t)(queue->limit - old) - 1 : 0;
+    if (count >= slots / 2) {
+        slots = max_u64(2 * slots, FIRST_LANE_EVENTS);
+        queue->lane = mem_alloc(slots + 2, sizeof *old);
     }
     if (count > 0) {
         memmove(queue->lane + 1, queue->first, count * sizeof *old);
@@ -51,7 +51,7 @@ static void make_room(struct event_queue *queue)
     }
     queue->first = queue->lane + 1;
     queue->end = queue->first + count;
-    queue->limit = queue->first + places;
+    queue->limit = queue->first + slots;
 }
 
 void event_queue_insert(struct event_queue *queue, struct event event)

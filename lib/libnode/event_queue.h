@@ -67,7 +67,7 @@ void event_queue_free(struct event_queue *queue);
 static inline void event_queue_push(struct event_queue *queue, struct event event)
 {
     queue->before_never_ps = max_u64(queue->before_never_ps, NEVER - event.time_ps);
-    /* The place before the lane's first always holds an event, so there is no need to ask. */
+    /* The slot before the lane's first always holds an event, so there is no need to ask. */
     if (queue->end != queue->limit && !event_is_before(event, queue->end[-1])) {
         *queue->end++ = event;
     } else {

@@ -94,7 +94,7 @@ static inline unsigned home_of(struct interleave map, uint32_t line)
     return (map.mns & (map.mns - 1)) == 0 ? stripe & (map.mns - 1) : stripe % map.mns;
 }
 
-/* The line's place among the lines of its home. */
+/* The line's index among the lines of its home. */
 static inline uint32_t local_line(struct interleave map, uint32_t line)
 {
     uint32_t stripe = line >> map.shift;

@@ -1,6 +1,8 @@
 /*
- * Marks the code that keeps a rule of docs/protocol.md. SAFEGUARD(NAME) is the constant `true`,
- * except in tests/safeguards, which turns each rule off to show that some test then fails.
+ * The rules of docs/protocol.md, by the names that comments use. tests/safeguards turns each off,
+ * to show that some test then fails. It mostly does so from outside, by wrapping a function. The
+ * few rules that no call separates from their surroundings are marked SAFEGUARD(NAME), which is the
+ * constant `true` in every other build.
  */
 #pragma once
 

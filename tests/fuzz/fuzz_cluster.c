@@ -66,7 +66,7 @@ static void configure(struct config *config, const struct story *story)
     }
     unsigned workload = story->workload % COUNT_OF(WORKLOAD_NAMES);
     *config = base;
-    config->cluster.protocol = story->protocol % (PROTOCOL_PROACTIVE + 1);
+    config->cluster.protocol = story->protocol % RECXL_PROTOCOL_COUNT;
     config->clock.mode = story->wall % 2 == 0 ? CLOCK_MODE_VIRTUAL : CLOCK_MODE_WALL;
     config->fabric.jitter_ps = story->jitter_ns * PS_PER_NS;
     config->run.seed = story->seed;
@@ -84,7 +84,8 @@ static void judge(const struct story *story, const struct config *config,
     ASSERT(ended_well || json_array_size(json_object_get(result.status, "reasons")) > 0);
 
     bool may_lose = story->fate % FATES == FATE_TWO_KILLS ||
-                    (story->fate % FATES != FATE_CALM && config->cluster.protocol == PROTOCOL_WB);
+                    (story->fate % FATES != FATE_CALM &&
+                     protocol_durability(config->cluster.protocol) == DURABLE_NOWHERE);
     ASSERT(result.tampered || (!result.cut_short && (ended_well || may_lose)));
 
     char *text = json_dumps(result.status, JSON_COMPACT);

@@ -11,3 +11,8 @@ target_compile_definitions(switchable PUBLIC RECXL_SAFEGUARD_SWITCHES)
 set_target_properties(switchable PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 recxl_test(test_safeguards switchable torture stories)
+target_sources(test_safeguards PRIVATE sabotage.c)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS sabotage.c)
+file(STRINGS sabotage.c wraps REGEX "^WRAP")
+list(TRANSFORM wraps REPLACE "^WRAP\\([a-z]+, ([a-z_]+),.*" "-Wl,--wrap=\\1")
+target_link_options(test_safeguards PRIVATE ${wraps})

@@ -7,7 +7,7 @@ enum {
     NO_VICTIM = 1000
 };
 
-static struct copies copies;
+static struct line_table lines;
 static struct caches caches;
 
 /* Every level has two ways, and look-ups take 1, 10 and 100ns. */
@@ -17,38 +17,39 @@ static void build(const char *l1, const char *l2, const char *l3)
         "cluster.cores", "2", "core.frequency", "1GHz", "cache.l1_size", l1, "cache.l2_size", l2,
         "cache.l3_size", l3, "cache.l1_ways", "2", "cache.l2_ways", "2", "cache.l3_ways", "2",
         "cache.l1_latency", "1", "cache.l2_latency", "10", "cache.l3_latency", "100");
-    caches_init(&caches, &config, &copies);
+    caches_init(&caches, &config, &lines);
 }
 
 static void demolish(void)
 {
     caches_free(&caches);
-    copies_free(&copies);
-    copies = (struct copies){0};
+    line_table_free(&lines);
+    lines = (struct line_table){0};
 }
 
-static uint64_t latency_ns(unsigned core, uint32_t line)
+static uint64_t latency_ns(unsigned core, uint32_t number)
 {
-    return caches_use(&caches, core, copy_of(&copies, line)).latency_ps / PS_PER_NS;
+    return caches_use(&caches, core, line_table_get(&lines, number)).latency_ps / PS_PER_NS;
 }
 
-static uint32_t victim_of(unsigned core, uint32_t line)
+static uint32_t victim_of(unsigned core, uint32_t number)
 {
-    const struct copy *victim = caches_use(&caches, core, copy_of(&copies, line)).victim;
-    return victim == NULL ? NO_VICTIM : victim->line;
+    const struct cache_line *victim =
+        caches_use(&caches, core, line_table_get(&lines, number)).victim;
+    return victim == NULL ? NO_VICTIM : victim->number;
 }
 
 /* Returns what it pushes out. */
-static uint32_t use(struct tags *tags, uint32_t line, uint32_t name)
+static uint32_t use(struct tags *tags, uint32_t number, uint32_t index)
 {
     uint32_t victim = 0;
     for (uint32_t way = 0; way < tags->ways; way++) {
-        if (tags_set(tags, line)[way].name == name) {
-            tags_touch(tags, tags_find(tags, line, name));
+        if (tags_set(tags, number)[way].index == index) {
+            tags_touch(tags, tags_find(tags, number, index));
             return 0;
         }
     }
-    tags_add(tags, line, name, &victim);
+    tags_add(tags, number, index, &victim);
     return victim;
 }
 
@@ -93,13 +94,13 @@ TEST(look_ups_add_up_level_by_level)
 TEST(l3_takes_what_l2_pushes_out_and_gives_it_up_on_a_hit)
 {
     build("128B", "128B", "128B");
-    for (uint32_t line = 0; line < 4; line++) {
-        assert_int_equal(victim_of(0, line), NO_VICTIM);
+    for (uint32_t number = 0; number < 4; number++) {
+        assert_int_equal(victim_of(0, number), NO_VICTIM);
     }
     assert_int_equal(victim_of(0, 0), NO_VICTIM);
-    assert_false(copy_find(&copies, 0)->in_l3);
+    assert_false(line_table_find(&lines, 0)->in_l3);
     assert_int_equal(victim_of(0, 4), 1);
-    assert_false(copy_is_cached(copy_find(&copies, 1)));
+    assert_false(line_is_cached(line_table_find(&lines, 1)));
     demolish();
 }
 
@@ -111,30 +112,30 @@ TEST(a_line_stays_while_another_core_has_it)
     assert_int_equal(victim_of(0, 1), NO_VICTIM);
     assert_int_equal(victim_of(1, 1), 0);
 
-    struct copy *copy = copy_find(&copies, 1);
-    caches_invalidate(&caches, copy, bit(1));
-    assert_int_equal(cores_caching(copy), bit(0));
-    caches_remove(&caches, copy);
-    assert_false(copy_is_cached(copy));
+    struct cache_line *line = line_table_find(&lines, 1);
+    caches_invalidate(&caches, line, bit(1));
+    assert_int_equal(cores_caching(line), bit(0));
+    caches_remove(&caches, line);
+    assert_false(line_is_cached(line));
     assert_int_equal(victim_of(0, 2), NO_VICTIM);
     demolish();
 }
 
 /* Drops each victim, so a line that left the caches unreported would be counted at the end. */
-static void assert_holds(const char *l1, const char *l2, const char *l3, uint32_t lines)
+static void assert_holds(const char *l1, const char *l2, const char *l3, uint32_t held)
 {
     build(l1, l2, l3);
     struct rng rng = rng_seeded(1, 0);
     for (unsigned step = 0; step < 2000; step++) {
-        struct copy *copy = copy_of(&copies, (uint32_t)rng_below(&rng, 256));
-        struct copy *victim = caches_use(&caches, 0, copy).victim;
-        assert_true(copy_is_cached(copy));
+        struct cache_line *line = line_table_get(&lines, (uint32_t)rng_below(&rng, 256));
+        struct cache_line *victim = caches_use(&caches, 0, line).victim;
+        assert_true(line_is_cached(line));
         if (victim != NULL) {
-            assert_false(copy_is_cached(victim));
-            copy_drop(&copies, victim);
+            assert_false(line_is_cached(victim));
+            line_table_drop(&lines, victim);
         }
     }
-    assert_int_equal(copies.names.count, lines);
+    assert_int_equal(lines.indexes.count, held);
     demolish();
 }
 

@@ -1,15 +1,25 @@
 #include "libreplog/placement.h"
 #include "tests/support/test.h"
 
-static void check_groups(uint64_t members, unsigned replicas, unsigned expected)
+static struct placement placed_by(enum placement_policy policy, uint64_t members, unsigned replicas)
 {
     struct placement placement;
-    placement_init(&placement, 0, members, replicas);
-    for (uint32_t line = 0; line < 2000; line++) {
-        uint64_t group = placement_group(&placement, line);
-        assert_int_equal(count_bits(group), expected);
-        assert_int_equal(group & ~members, 0);
-        assert_true(has_bit(group, placement_dumper(&placement, line)));
+    struct config config = {.cluster = {.replicas = replicas, .placement = policy}};
+    placement_configure(&placement, 0, members, &config);
+    return placement;
+}
+
+/* Whatever is in the table of policies has to pass this. */
+static void check_groups(uint64_t members, unsigned replicas, unsigned expected)
+{
+    for (enum placement_policy policy = 0; policy < RECXL_PLACEMENT_COUNT; policy++) {
+        struct placement placement = placed_by(policy, members, replicas);
+        for (uint32_t line = 0; line < 2000; line++) {
+            uint64_t group = placement_group(&placement, line);
+            assert_int_equal(count_bits(group), expected);
+            assert_int_equal(group & ~members, 0);
+            assert_true(has_bit(group, placement_dumper(&placement, line)));
+        }
     }
 }
 
@@ -29,26 +39,48 @@ TEST(with_too_few_members_each_holds_every_line)
 }
 
 /* The stride is that of the first lines of 1KiB records, which a plain modulus would pile up. */
-TEST(members_share_the_logging_and_the_dumping_evenly)
+static void assert_even_shares(enum placement_policy policy, unsigned cns)
 {
     enum {
-        CNS = 16,
         LINES_EACH = 4000
     };
-    struct placement placement;
-    placement_init(&placement, 0, low_bits(CNS), 3);
-    unsigned logged[CNS] = {0};
-    unsigned dumped[CNS] = {0};
-    for (uint32_t i = 0; i < CNS * LINES_EACH; i++) {
+    struct placement placement = placed_by(policy, low_bits(cns), 3);
+    unsigned logged[MAX_CNS] = {0};
+    unsigned dumped[MAX_CNS] = {0};
+    for (uint32_t i = 0; i < cns * LINES_EACH; i++) {
         FOR_EACH_BIT (cn, placement_group(&placement, i * 16)) {
             logged[cn]++;
         }
         dumped[placement_dumper(&placement, i * 16)]++;
     }
-    for (unsigned cn = 0; cn < CNS; cn++) {
+    for (unsigned cn = 0; cn < cns; cn++) {
         assert_in_range(logged[cn], 3 * LINES_EACH * 95 / 100, 3 * LINES_EACH * 105 / 100);
         assert_in_range(dumped[cn], LINES_EACH * 92 / 100, LINES_EACH * 108 / 100);
     }
+}
+
+TEST(members_share_the_logging_and_the_dumping_evenly)
+{
+    assert_even_shares(PLACEMENT_RING, 16);
+    assert_even_shares(PLACEMENT_COPYSET, 15);
+}
+
+/* The groups that occur, as a set, for up to six CNs. */
+static uint64_t groups_of(enum placement_policy policy, unsigned cns)
+{
+    struct placement placement = placed_by(policy, low_bits(cns), 3);
+    uint64_t groups = 0;
+    for (uint32_t line = 0; line < 2000; line++) {
+        groups |= bit((unsigned)placement_group(&placement, line));
+    }
+    return groups;
+}
+
+TEST(copysets_are_disjoint_but_for_the_last)
+{
+    assert_int_equal(count_bits(groups_of(PLACEMENT_RING, 6)), 6);
+    assert_int_equal(groups_of(PLACEMENT_COPYSET, 6), bit(0x07) | bit(0x38));
+    assert_int_equal(groups_of(PLACEMENT_COPYSET, 5), bit(0x07) | bit(0x19));
 }
 
 int main(void)
@@ -57,6 +89,7 @@ int main(void)
         cmocka_unit_test(a_group_is_distinct_members_and_one_of_them_dumps),
         cmocka_unit_test(with_too_few_members_each_holds_every_line),
         cmocka_unit_test(members_share_the_logging_and_the_dumping_evenly),
+        cmocka_unit_test(copysets_are_disjoint_but_for_the_last),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -230,6 +230,6 @@ void config_key_value(const struct config *config, size_t index, struct buffer *
 
 const char *protocol_name(enum protocol protocol)
 {
-    ASSERT(protocol <= PROTOCOL_PROACTIVE);
+    ASSERT(protocol < RECXL_PROTOCOL_COUNT);
     return PROTOCOL_NAMES[protocol];
 }

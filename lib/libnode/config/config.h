@@ -3,14 +3,7 @@
 
 #include "libnode/buffer.h"
 #include "libnode/msg.h"
-
-enum protocol {
-    PROTOCOL_WB,
-    PROTOCOL_WT,
-    PROTOCOL_BASELINE,
-    PROTOCOL_PARALLEL,
-    PROTOCOL_PROACTIVE,
-};
+#include "libnode/policies.h"
 
 enum engine {
     ENGINE_DAEMONS,
@@ -77,6 +70,7 @@ struct config {
         uint64_t cores;
         uint64_t replicas;
         enum protocol protocol;
+        enum placement_policy placement;
     } cluster;
     struct {
         char workload[32];    /* empty if none was named */
@@ -142,7 +136,7 @@ struct config {
 
 static inline bool config_replicates(const struct config *config)
 {
-    return config->cluster.protocol >= PROTOCOL_BASELINE;
+    return protocol_durability(config->cluster.protocol) == DURABLE_IN_LOGS;
 }
 
 /* The log room that is kept so that every core's oldest store always fits. */

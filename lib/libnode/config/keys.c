@@ -9,8 +9,10 @@
     .name = (name_), .type = (type_), .offset = offsetof(struct config, field), \
     .initial = (initial_)
 #define RANGE(min_, max_) .min = (min_), .max = (max_)
+#define NAME(ID, name, ...) #name,
 
-const char *const PROTOCOL_NAMES[] = {"wb", "wt", "baseline", "parallel", "proactive", NULL};
+const char *const PROTOCOL_NAMES[] = {RECXL_PROTOCOLS(NAME) NULL};
+const char *const PLACEMENT_NAMES[] = {RECXL_PLACEMENTS(NAME) NULL};
 static const char *const ENGINE_NAMES[] = {"daemons", "inproc", NULL};
 static const char *const TRANSPORT_NAMES[] = {"unix", "tcp", "shm", NULL};
 static const char *const CLOCK_NAMES[] = {"virtual", "wall", NULL};
@@ -28,7 +30,9 @@ const struct key KEYS[] = {
     {KEY("cluster.replicas", KEY_COUNT, cluster.replicas, "3"), RANGE("1", "64"),
      .meaning = "CNs that log each store"},
     {KEY("cluster.protocol", KEY_CHOICE, cluster.protocol, "proactive"), .choices = PROTOCOL_NAMES,
-     .meaning = "Write-back, write-through, or one of the three ReCXL variants"},
+     .meaning = "How a store commits: write-back, write-through, or a ReCXL variant"},
+    {KEY("cluster.placement", KEY_CHOICE, cluster.placement, "ring"), .choices = PLACEMENT_NAMES,
+     .meaning = "How the CNs that log a line are chosen"},
 
     {KEY("run.workload", KEY_NAME, run.workload, ""), .meaning = "The built-in workload to run"},
     {KEY("run.ops", KEY_COUNT, run.ops, "0"), RANGE("0", "1e15"),

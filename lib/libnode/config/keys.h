@@ -37,6 +37,7 @@ struct key {
 
 extern const struct key KEYS[];
 extern const char *const PROTOCOL_NAMES[];
+extern const char *const PLACEMENT_NAMES[];
 
 /* Finds "section.key" in any letter case. If there is none, returns NULL and says so. */
 const struct key *key_find(const char *name, struct error *error);

@@ -7,6 +7,9 @@
 #include "libnode/config/keys.h"
 #include "libnode/config/text_file.h"
 
+#define POLICY_HELP(ID, name, help, ...) "                          " #name ": " help "\n"
+
+/* clang-format off */
 const char OPTIONS_HELP[] =
     "  --workload NAME       a built-in workload: ledger, ycsb or random\n"
     "  -P FILE               read the workload's properties from a file\n"
@@ -17,7 +20,10 @@ const char OPTIONS_HELP[] =
     "  --mns N               memory nodes (default 2)\n"
     "  --cores N             cores of each compute node (default 4)\n"
     "  --replicas N          copies of each logged store (default 3, at most --cns)\n"
-    "  --protocol NAME       wb, wt, baseline, parallel or proactive (default)\n"
+    "  --protocol NAME       how a store commits (default proactive):\n"
+    RECXL_PROTOCOLS(POLICY_HELP)
+    "  --placement NAME      which CNs log a line (default ring):\n"
+    RECXL_PLACEMENTS(POLICY_HELP)
     "  --engine NAME         daemons (default) or inproc\n"
     "  --clock NAME          virtual (default) or wall\n"
     "  --transport NAME      shm (default), unix or tcp\n"
@@ -30,6 +36,7 @@ const char OPTIONS_HELP[] =
     "  --set SECTION.KEY=VALUE\n"
     "                        set any key; `recxl config` lists them\n"
     "  -h, --help            show this help\n";
+/* clang-format on */
 
 static const struct flag SHARED[] = {
     {"--cns", .key = "cluster.cns"},
@@ -37,6 +44,7 @@ static const struct flag SHARED[] = {
     {"--cores", .key = "cluster.cores"},
     {"--replicas", .key = "cluster.replicas"},
     {"--protocol", .key = "cluster.protocol"},
+    {"--placement", .key = "cluster.placement"},
     {"--engine", .key = "run.engine"},
     {"--clock", .key = "clock.mode"},
     {"--transport", .key = "run.transport"},

@@ -66,9 +66,10 @@ static uint64_t step_of(const struct config *config)
     }
     uint64_t hop_ps = config->fabric.rtt_ps / 2 + config->fabric.jitter_ps +
                       BYTES_PER_HOP * PS_PER_S / config->fabric.bandwidth_bytes_per_s;
-    uint64_t memory_ps = config->memory.dram_latency_ps + (config->cluster.protocol == PROTOCOL_WT
-                                                               ? config->memory.pmem_latency_ps
-                                                               : config->log.sram_latency_ps);
+    uint64_t memory_ps = config->memory.dram_latency_ps +
+                         (protocol_durability(config->cluster.protocol) == DURABLE_AT_HOME
+                              ? config->memory.pmem_latency_ps
+                              : config->log.sram_latency_ps);
     return HOPS_PER_STEP * hop_ps + 2 * memory_ps +
            4 * cycles * cycle_ps(config->core.frequency_hz) + config->core.quantum_ps;
 }

@@ -74,7 +74,8 @@ static bool verdict_is_allowed(const struct config *config, const json_t *result
     case VERDICT_CONSISTENT:
         return true;
     case VERDICT_DATA_LOSS:
-        return config->cluster.protocol == PROTOCOL_WB && history->deaths > 0;
+        return protocol_durability(config->cluster.protocol) == DURABLE_NOWHERE &&
+               history->deaths > 0;
     case VERDICT_UNRECOVERABLE:
         /* The lines are named, and no other line is wrong. */
         return config_replicates(config) && (history->past_limit || history->survivors == 0) &&

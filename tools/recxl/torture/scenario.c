@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 
+#include "libnode/config/keys.h"
 #include "libnode/rng.h"
 
 #define PICK(draw, ...) \
@@ -40,6 +41,25 @@ static unsigned skewed(struct draw *draw, unsigned bits)
     return 1 + below(draw, 1U << below(draw, bits + 1));
 }
 
+#define PROTOCOL_WEIGHT(ID, name, help, weight, durability) weight,
+#define PLACEMENT_WEIGHT(ID, name, help, weight) weight,
+static const unsigned PROTOCOL_WEIGHTS[] = {RECXL_PROTOCOLS(PROTOCOL_WEIGHT)};
+static const unsigned PLACEMENT_WEIGHTS[] = {RECXL_PLACEMENTS(PLACEMENT_WEIGHT)};
+
+/* An index, each as likely as its weight. */
+static unsigned weighted(struct rng *rng, const unsigned *weights, unsigned count)
+{
+    unsigned total = 0;
+    for (unsigned i = 0; i < count; i++) {
+        total += weights[i];
+    }
+    unsigned index = 0;
+    for (uint64_t left = rng_below(rng, total); left >= weights[index]; index++) {
+        left -= weights[index];
+    }
+    return index;
+}
+
 static void set(struct draw *draw, const char *key, unsigned value, const char *unit)
 {
     buffer_printf(draw->words, " --set %s=%u%s", key, value, unit);
@@ -47,9 +67,7 @@ static void set(struct draw *draw, const char *key, unsigned value, const char *
 
 static void draw_cluster(struct draw *draw)
 {
-    draw->protocol = PICK(draw, PROTOCOL_WB, PROTOCOL_WT, PROTOCOL_BASELINE, PROTOCOL_BASELINE,
-                          PROTOCOL_PARALLEL, PROTOCOL_PARALLEL, PROTOCOL_PROACTIVE,
-                          PROTOCOL_PROACTIVE, PROTOCOL_PROACTIVE, PROTOCOL_PROACTIVE);
+    draw->protocol = weighted(&draw->rng, PROTOCOL_WEIGHTS, RECXL_PROTOCOL_COUNT);
     draw->replicas = PICK(draw, 1, 2, 2, 2, 3, 3, 3, 3, 3, 3, 4, 5);
     draw->cns = draw->replicas + PICK(draw, 0, 1, 1, 1, 2, 2, 3, 4);
     draw->cores = PICK(draw, 1, 1, 1, 2, 2, 2, 3, 4);
@@ -218,9 +236,15 @@ struct scenario scenario_draw(uint64_t seed)
     draw_cores(&draw);
     draw_fabric_and_logs(&draw);
     unsigned incidents = (unsigned)min_u64(PICK(&draw, 0, 1, 1, 1, 1, 1, 2, 2, 2, 3, 5), draw.cns);
-    draw_workload(&draw, draw.protocol == PROTOCOL_WB && incidents > 0);
+    bool is_durable = protocol_durability(draw.protocol) != DURABLE_NOWHERE;
+    draw_workload(&draw, !is_durable && incidents > 0);
     draw_faults(&draw, incidents);
-    scenario.survives_more_kills = draw.protocol != PROTOCOL_WB || incidents > 0;
+    scenario.survives_more_kills = is_durable || incidents > 0;
+
+    /* From a sequence of its own, so that a new placement changes nothing else about a seed. */
+    struct rng rng = rng_seeded(seed, UINT64_MAX - 1);
+    buffer_printf(draw.words, " --placement %s",
+                  PLACEMENT_NAMES[weighted(&rng, PLACEMENT_WEIGHTS, RECXL_PLACEMENT_COUNT)]);
     return scenario;
 }
 
