@@ -26,7 +26,7 @@ void daemon_process_prepare(void)
 }
 
 /* A policy that the user has chosen stays. */
-void daemon_process_take_turns(void)
+void daemon_process_use_batch_scheduling(void)
 {
     if (sched_getscheduler(0) == SCHED_OTHER) {
         sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});

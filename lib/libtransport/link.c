@@ -37,7 +37,7 @@ static void report_break(struct link *link, enum stream_result result, size_t cl
     if (result == STREAM_OVERSIZED) {
         error_set(&why, "sent a packet of %zu bytes, over the limit of %zu", claimed_bytes,
                   link->stream.limit_bytes);
-    } else if (result == STREAM_SPOILT) {
+    } else if (result == STREAM_CORRUPT) {
         error_set(&why, "wrote an impossible count into its rings");
     } else if (link->stream.is_cut_off) {
         error_set(&why, "went out of reach");
@@ -182,10 +182,10 @@ void link_await(struct link *link)
     link->loop->awaited = link->bell != NULL ? &link->source : NULL;
 }
 
-bool link_doze(struct link *link, uint64_t limit_ns)
+bool link_futex_wait(struct link *link, uint64_t limit_ns)
 {
     if (link->bell == NULL || link->stream.taken < link->stream.in.size ||
-        stream_is_backed_up(&link->stream) || !rings_doze(&link->stream.rings, limit_ns)) {
+        stream_is_backed_up(&link->stream) || !rings_futex_wait(&link->stream.rings, limit_ns)) {
         return false;
     }
     serve_rings(link);
@@ -206,7 +206,7 @@ void link_finish(struct link *link, enum packet_kind kind, const struct buffer *
 {
     link->delivering = false;
     link->received_when_finished = link->stream.received_bytes;
-    stream_make_way(&link->stream);
+    stream_drop_unsent(&link->stream);
     link_send(link, kind, body);
 }
 

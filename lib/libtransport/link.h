@@ -10,7 +10,8 @@
 
 struct link;
 
-/* Called only from loop_turn and link_doze. Each may use the link in any way but destroy it. */
+/* Called only from loop_turn and link_futex_wait. Each may use the link in any way but destroy it.
+ */
 struct link_handler {
     void *context;
     /* The packet is good only during the call. */
@@ -31,7 +32,7 @@ void link_await(struct link *link);
  * A cheaper turn for a loop that has only this link: waits for input on its rings, and takes it.
  * False if none came, or the link cannot do that now. Only loop_turn notices the peer's end.
  */
-bool link_doze(struct link *link, uint64_t limit_ns);
+bool link_futex_wait(struct link *link, uint64_t limit_ns);
 
 /* False, with nothing sent, if the body is over MAX_PACKET_BYTES. */
 bool link_send(struct link *link, enum packet_kind kind, const struct buffer *body);

@@ -11,88 +11,89 @@
 #include "libtransport/node_loop.h"
 
 /* One of the nodes that this process runs. */
-struct guest {
+struct hosted_node {
     unsigned id;
     struct welcome welcome;
     struct journal *journal;
     struct joined_node joined;
 };
 
-static bool create_node(const struct node_program *program, const char *out, struct guest *guest)
+static bool create_node(const struct node_program *program, const char *out,
+                        struct hosted_node *hosted)
 {
-    const struct welcome *welcome = &guest->welcome;
-    struct error *error = &guest->joined.ending;
+    const struct welcome *welcome = &hosted->welcome;
+    struct error *error = &hosted->joined.ending;
     if (welcome->config.check.enabled) {
         const char *dir = out != NULL ? out : welcome->dir;
-        guest->journal = journal_file_open(dir, guest->id, welcome->generation, error);
-        if (guest->journal == NULL) {
+        hosted->journal = journal_file_open(dir, hosted->id, welcome->generation, error);
+        if (hosted->journal == NULL) {
             return false;
         }
     }
-    guest->joined.node = program->create(welcome, guest->id, guest->journal, error);
-    return guest->joined.node != NULL;
+    hosted->joined.node = program->create(welcome, hosted->id, hosted->journal, error);
+    return hosted->joined.node != NULL;
 }
 
-static bool start_guest(const struct node_program *program, const struct node_options *options,
-                        uint64_t deadline_ns, struct guest *guest)
+static bool start_node(const struct node_program *program, const struct node_options *options,
+                       uint64_t deadline_ns, struct hosted_node *hosted)
 {
-    struct stream *stream = &guest->joined.stream;
-    struct error *error = &guest->joined.ending;
-    bool has_joined = node_join(options, guest->id, deadline_ns, stream, &guest->welcome, error);
+    struct stream *stream = &hosted->joined.stream;
+    struct error *error = &hosted->joined.ending;
+    bool has_joined = node_join(options, hosted->id, deadline_ns, stream, &hosted->welcome, error);
     if (options->any_id) {
-        guest->id = has_joined ? guest->welcome.id : NO_ID_YET;
+        hosted->id = has_joined ? hosted->welcome.id : NO_ID_YET;
     }
     if (has_joined) {
         daemon_log(
-            guest->id, "joined %s%s in generation %u", address_format(&options->address).text,
-            stream_has_rings(stream) ? " through shared memory" : "", guest->welcome.generation);
-        if (create_node(program, options->out, guest)) {
+            hosted->id, "joined %s%s in generation %u", address_format(&options->address).text,
+            stream_has_rings(stream) ? " through shared memory" : "", hosted->welcome.generation);
+        if (create_node(program, options->out, hosted)) {
             return true;
         }
         node_decline(stream, error->text);
         error_prefix(error, "cannot start: ");
     }
     stream_close(stream);
-    daemon_log(guest->id, "%s", error->text);
+    daemon_log(hosted->id, "%s", error->text);
     return false;
 }
 
-static void end_guest(struct guest *guest)
+static void end_node(struct hosted_node *hosted)
 {
-    if (guest->joined.node != NULL) {
-        guest->joined.node->destroy(guest->joined.node);
-        daemon_log(guest->id, "%s", guest->joined.ending.text);
+    if (hosted->joined.node != NULL) {
+        hosted->joined.node->destroy(hosted->joined.node);
+        daemon_log(hosted->id, "%s", hosted->joined.ending.text);
     }
-    journal_file_close(guest->journal);
-    welcome_free(&guest->welcome);
+    journal_file_close(hosted->journal);
+    welcome_free(&hosted->welcome);
 }
 
 /* If one id is refused, the others stay: they are members now, and the run cannot spare an MN. */
 static int run(const struct node_program *program, const struct node_options *options)
 {
     uint64_t deadline_ns = host_now_ns() + options->wait_ns;
-    struct guest *guests = mem_alloc(count_bits(options->indexes), sizeof *guests);
+    struct hosted_node *nodes = mem_alloc(count_bits(options->indexes), sizeof *nodes);
     struct joined_node *started[MAX_MNS];
     const struct config *config = NULL;
-    size_t guest_count = 0;
+    size_t node_count = 0;
     size_t started_count = 0;
     FOR_EACH_BIT (index, options->indexes) {
-        struct guest *guest = &guests[guest_count++];
-        guest->id = program->first_id + (unsigned)index;
-        if (start_guest(program, options, deadline_ns, guest)) {
-            started[started_count++] = &guest->joined;
-            config = &guest->welcome.config;
+        struct hosted_node *hosted = &nodes[node_count++];
+        hosted->id = program->first_id + (unsigned)index;
+        if (start_node(program, options, deadline_ns, hosted)) {
+            started[started_count++] = &hosted->joined;
+            config = &hosted->welcome.config;
         }
     }
     if (started_count > 0) {
         node_loop_run(started, started_count, config);
     }
     bool ok = true;
-    for (size_t i = 0; i < guest_count; i++) {
-        ok &= guests[i].joined.got_goodbye;
-        end_guest(&guests[i]);
+    for (size_t i = 0; i < node_count; i++) {
+        ok &= nodes[i].joined.got_goodbye;
+        end_node(&nodes[i]);
     }
-    free(guests);
+    free(nodes);
     return ok ? EXIT_OK : EXIT_CLUSTER_FAILED;
 }
 

@@ -6,7 +6,7 @@
 
 #include "libtransport/daemon_log.h"
 #include "libtransport/daemon_process.h"
-#include "libtransport/greeting.h"
+#include "libtransport/handshake.h"
 #include "libtransport/host_clock.h"
 #include "libtransport/socket.h"
 
@@ -32,15 +32,15 @@ static bool take_welcome(const struct hello *hello, const struct packet *packet,
 }
 
 /* A proxy in front of a switch that is not up yet accepts the link, and then closes it. */
-static enum greeting call(const struct node_options *options, struct hello hello,
-                          struct stream *stream, struct packet *answer, struct error *error)
+static enum handshake call(const struct node_options *options, struct hello hello,
+                           struct stream *stream, struct packet *answer, struct error *error)
 {
     *stream = stream_open(socket_connect(&options->address, error), MAX_PACKET_BYTES);
     if (stream->fd < 0) {
-        return errno == EACCES ? GREETING_FAILED : GREETING_CLOSED;
+        return errno == EACCES ? HANDSHAKE_FAILED : HANDSHAKE_CLOSED;
     }
     stream->takes_rings = true;
-    return greeting_exchange(stream, hello, &options->token, ANSWER_WAIT_S, answer, error);
+    return handshake_exchange(stream, hello, &options->token, ANSWER_WAIT_S, answer, error);
 }
 
 /* Daemons may start in any order, so a switch that is not there yet is no error at first. */
@@ -57,9 +57,9 @@ bool node_join(const struct node_options *options, unsigned id, uint64_t deadlin
     *welcome = (struct welcome){0};
     for (uint64_t pause_ms = FIRST_PAUSE_MS;; pause_ms = min_u64(2 * pause_ms, LAST_PAUSE_MS)) {
         struct packet answer;
-        enum greeting result = call(options, hello, stream, &answer, error);
-        if (result != GREETING_CLOSED || host_now_ns() >= deadline_ns) {
-            return result == GREETING_ANSWERED && take_welcome(&hello, &answer, welcome, error);
+        enum handshake result = call(options, hello, stream, &answer, error);
+        if (result != HANDSHAKE_CLOSED || host_now_ns() >= deadline_ns) {
+            return result == HANDSHAKE_ANSWERED && take_welcome(&hello, &answer, welcome, error);
         }
         stream_close(stream);
         if (pause_ms == FIRST_PAUSE_MS) {

@@ -9,13 +9,13 @@
 #include "proto/frame_codec.h"
 
 /* Longer than the kernel's tick, so that the timeout seldom has to be set in hardware. */
-#define DOZE_NS (20 * NS_PER_MS)
+#define FUTEX_WAIT_NS (20 * NS_PER_MS)
 
 enum {
     /* On the wall clock, steps that follow one another at once share a frame. */
     MAX_STEPS_PER_FRAME = 16,
     /* In a smaller cluster, waiting behind other programs costs more than it saves. */
-    MIN_NODES_TO_TAKE_TURNS = 16,
+    MIN_NODES_FOR_BATCH_SCHEDULING = 16,
 };
 
 struct driver {
@@ -77,7 +77,7 @@ static void take_frame(struct driver *driver, const struct packet *packet)
     step(driver);
 }
 
-static void take_last_word(struct driver *driver, const struct packet *packet)
+static void take_final_packet(struct driver *driver, const struct packet *packet)
 {
     const char *text = text_packet_decode(&driver->arena, packet, driver->ending);
     if (text != NULL && packet->kind == PACKET_GOODBYE) {
@@ -100,7 +100,7 @@ static void on_packet(void *context, const struct packet *packet)
     if (packet->kind == PACKET_FRAME) {
         take_frame(driver, packet);
     } else {
-        take_last_word(driver, packet);
+        take_final_packet(driver, packet);
     }
 }
 
@@ -169,13 +169,14 @@ static void close_driver(struct driver *driver)
     frame_free(&driver->up);
 }
 
-/* After a doze in vain the node sleeps in its loop, where it also learns of the switch's death. */
+/* If that wait times out, the node sleeps in its loop, where it also learns of the switch's death.
+ */
 static void await_work(struct loop *loop, struct link *only_link, uint64_t wait_ns)
 {
-    if (only_link == NULL || wait_ns <= 2 * DOZE_NS) {
+    if (only_link == NULL || wait_ns <= 2 * FUTEX_WAIT_NS) {
         loop_turn(loop, wait_ns);
-    } else if (!link_doze(only_link, DOZE_NS)) {
-        loop_turn(loop, wait_ns == WAIT_FOREVER ? WAIT_FOREVER : wait_ns - 2 * DOZE_NS);
+    } else if (!link_futex_wait(only_link, FUTEX_WAIT_NS)) {
+        loop_turn(loop, wait_ns == WAIT_FOREVER ? WAIT_FOREVER : wait_ns - 2 * FUTEX_WAIT_NS);
     }
 }
 
@@ -209,8 +210,8 @@ void node_loop_run(struct joined_node *const *nodes, size_t count, const struct 
         return;
     }
     if (config->clock.mode == CLOCK_MODE_VIRTUAL &&
-        config->cluster.cns + config->cluster.mns >= MIN_NODES_TO_TAKE_TURNS) {
-        daemon_process_take_turns();
+        config->cluster.cns + config->cluster.mns >= MIN_NODES_FOR_BATCH_SCHEDULING) {
+        daemon_process_use_batch_scheduling();
     }
     struct driver *drivers = mem_alloc(count, sizeof *drivers);
     for (size_t i = 0; i < count; i++) {

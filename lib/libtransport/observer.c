@@ -2,11 +2,11 @@
 
 #include <stdlib.h>
 
-#include "libtransport/greeting.h"
+#include "libtransport/handshake.h"
 #include "libtransport/socket.h"
 
 enum {
-    GREETING_WAIT_S = 2,
+    HANDSHAKE_WAIT_S = 2,
     PROOF_WAIT_S = 30,
 };
 
@@ -35,17 +35,17 @@ static bool greet(struct observer *observer, const struct token *token, struct e
 {
     struct packet answer;
     struct error why;
-    enum greeting result =
-        greeting_exchange(&observer->stream, (struct hello){.observer = true}, token,
-                          token->is_set ? PROOF_WAIT_S : GREETING_WAIT_S, &answer, &why);
-    if (result == GREETING_ANSWERED) {
+    enum handshake result =
+        handshake_exchange(&observer->stream, (struct hello){.observer = true}, token,
+                           token->is_set ? PROOF_WAIT_S : HANDSHAKE_WAIT_S, &answer, &why);
+    if (result == HANDSHAKE_ANSWERED) {
         observer->first = decode_status(observer, &answer);
         return observer->first != NULL || error_set(error, "the answer is not a switch's");
     }
-    if (result == GREETING_CLOSED) {
+    if (result == HANDSHAKE_CLOSED) {
         stream_close(&observer->stream);
     }
-    return result == GREETING_CLOSED || (result == GREETING_SILENT && !token->is_set) ||
+    return result == HANDSHAKE_CLOSED || (result == HANDSHAKE_SILENT && !token->is_set) ||
            error_set(error, "%s", why.text);
 }
 

@@ -92,8 +92,8 @@ size_t rings_read(struct rings *rings, struct buffer *to)
 {
     struct ring *ring = rings->in;
     uint64_t size = atomic_load(&ring->written) - rings->taken;
-    rings->spoilt |= size > RING_BYTES;
-    if (size == 0 || rings->spoilt) {
+    rings->is_corrupt |= size > RING_BYTES;
+    if (size == 0 || rings->is_corrupt) {
         return 0;
     }
     size_t at = rings->taken % RING_BYTES;
@@ -112,7 +112,7 @@ size_t rings_read(struct rings *rings, struct buffer *to)
 static size_t room_left(struct rings *rings)
 {
     uint64_t held = rings->written - atomic_load(&rings->out->taken);
-    rings->spoilt |= held > RING_BYTES;
+    rings->is_corrupt |= held > RING_BYTES;
     return held > RING_BYTES ? 0 : RING_BYTES - held;
 }
 
@@ -131,7 +131,7 @@ size_t rings_write(struct rings *rings, const uint8_t *bytes, size_t size)
     }
     atomic_store(&ring->written, rings->written);
     uint32_t reader = take_flag(&ring->reader_state);
-    if (reader == READER_DOZES) {
+    if (reader == READER_ON_FUTEX) {
         syscall(SYS_futex, &ring->reader_state, FUTEX_WAKE, 1, NULL, NULL, 0);
     } else if (reader != READER_AWAKE || fits < size) {
         eventfd_write(rings->peer_bell, 1);
@@ -139,12 +139,12 @@ size_t rings_write(struct rings *rings, const uint8_t *bytes, size_t size)
     return fits;
 }
 
-bool rings_doze(struct rings *rings, uint64_t limit_ns)
+bool rings_futex_wait(struct rings *rings, uint64_t limit_ns)
 {
-    atomic_store(&rings->in->reader_state, READER_DOZES);
+    atomic_store(&rings->in->reader_state, READER_ON_FUTEX);
     if (!rings_have_input(rings)) {
         const struct timespec limit = {.tv_nsec = (long)limit_ns};
-        syscall(SYS_futex, &rings->in->reader_state, FUTEX_WAIT, READER_DOZES, &limit, NULL, 0);
+        syscall(SYS_futex, &rings->in->reader_state, FUTEX_WAIT, READER_ON_FUTEX, &limit, NULL, 0);
     }
     rings_stop_listening(rings);
     return rings_have_input(rings);

@@ -11,7 +11,7 @@
  *    two sees the other, and no wake-up is lost.
  *
  * A wake-up is a write to the sleeper's bell, an eventfd, which an event loop can watch. A side
- * with nothing else to watch can doze on a futex instead, which is cheaper. While both sides are
+ * with nothing else to watch can wait on a futex instead, which is cheaper. While both sides are
  * awake, bytes pass with no system call.
  */
 #pragma once
@@ -29,7 +29,7 @@ enum {
 enum reader_state {
     READER_AWAKE,
     READER_LISTENS,
-    READER_DOZES,
+    READER_ON_FUTEX,
 };
 
 struct ring {
@@ -51,7 +51,7 @@ struct rings {
     uint64_t written; /* to `out` */
     int bell;
     int peer_bell;
-    bool spoilt; /* the peer has published an impossible count */
+    bool is_corrupt; /* the peer has published an impossible count */
 };
 
 /* The descriptors by which a node gets its side. */
@@ -74,11 +74,11 @@ size_t rings_read(struct rings *rings, struct buffer *to);
 size_t rings_write(struct rings *rings, const uint8_t *bytes, size_t size);
 
 /* Waits for input, for less than a second, and returns whether there is any. */
-bool rings_doze(struct rings *rings, uint64_t limit_ns);
+bool rings_futex_wait(struct rings *rings, uint64_t limit_ns);
 
 static inline bool rings_have_input(const struct rings *rings)
 {
-    return atomic_load(&rings->in->written) != rings->taken || rings->spoilt;
+    return atomic_load(&rings->in->written) != rings->taken || rings->is_corrupt;
 }
 
 static inline bool rings_have_room(const struct rings *rings)

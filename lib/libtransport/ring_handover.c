@@ -7,18 +7,18 @@
 
 #define FILES_BYTES (RING_FILES * sizeof(int))
 
-struct parcel {
+struct fd_message {
     struct msghdr message;
     struct iovec data;
     alignas(struct cmsghdr) char control[CMSG_SPACE(FILES_BYTES)];
 };
 
-static void parcel_init(struct parcel *parcel, void *bytes, size_t size)
+static void fd_message_init(struct fd_message *fd_message, void *bytes, size_t size)
 {
-    *parcel = (struct parcel){
-        .message = {.msg_iov = &parcel->data,
+    *fd_message = (struct fd_message){
+        .message = {.msg_iov = &fd_message->data,
                     .msg_iovlen = 1,
-                    .msg_control = parcel->control,
+                    .msg_control = fd_message->control,
                     .msg_controllen = CMSG_LEN(FILES_BYTES)},
         .data = {bytes, size},
     };
@@ -30,15 +30,15 @@ bool rings_offer(struct rings *rings, int socket, struct error *error)
     if (!rings_create(rings, files)) {
         return error_set(error, "cannot make shared memory: %s", strerror(errno));
     }
-    struct parcel parcel;
-    uint8_t bearer = 0;
-    parcel_init(&parcel, &bearer, sizeof bearer);
-    struct cmsghdr *header = CMSG_FIRSTHDR(&parcel.message);
+    struct fd_message fd_message;
+    uint8_t carrier = 0;
+    fd_message_init(&fd_message, &carrier, sizeof carrier);
+    struct cmsghdr *header = CMSG_FIRSTHDR(&fd_message.message);
     header->cmsg_len = CMSG_LEN(FILES_BYTES);
     header->cmsg_level = SOL_SOCKET;
     header->cmsg_type = SCM_RIGHTS;
     memcpy(CMSG_DATA(header), files, FILES_BYTES);
-    bool sent = sendmsg(socket, &parcel.message, MSG_DONTWAIT | MSG_NOSIGNAL) == sizeof bearer;
+    bool sent = sendmsg(socket, &fd_message.message, MSG_DONTWAIT | MSG_NOSIGNAL) == sizeof carrier;
     if (!sent) {
         error_set(error, "cannot hand over shared memory: %s", strerror(errno));
         rings_close(rings);
@@ -49,11 +49,11 @@ bool rings_offer(struct rings *rings, int socket, struct error *error)
 
 ssize_t rings_receive(struct rings *rings, int socket, void *bytes, size_t size)
 {
-    struct parcel parcel;
-    parcel_init(&parcel, bytes, size);
-    ssize_t got = recvmsg(socket, &parcel.message, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
-    const struct cmsghdr *header = got > 0 ? CMSG_FIRSTHDR(&parcel.message) : NULL;
-    if (got <= 0 || (header == NULL && (parcel.message.msg_flags & MSG_CTRUNC) == 0)) {
+    struct fd_message fd_message;
+    fd_message_init(&fd_message, bytes, size);
+    ssize_t got = recvmsg(socket, &fd_message.message, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
+    const struct cmsghdr *header = got > 0 ? CMSG_FIRSTHDR(&fd_message.message) : NULL;
+    if (got <= 0 || (header == NULL && (fd_message.message.msg_flags & MSG_CTRUNC) == 0)) {
         return got;
     }
     int files[RING_FILES] = {-1, -1, -1};

@@ -62,8 +62,8 @@ static int open_connection(const struct sockaddr *where, socklen_t size)
     if (fd < 0) {
         return -1;
     }
-    struct timeval patience = {.tv_sec = CONNECT_TIMEOUT_S};
-    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    struct timeval timeout = {.tv_sec = CONNECT_TIMEOUT_S};
+    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
     if (connect(fd, where, size) != 0) {
         errno = errno == EINPROGRESS || errno == EAGAIN ? ETIMEDOUT : errno;
         return close_failed(fd);

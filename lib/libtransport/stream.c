@@ -85,7 +85,7 @@ void stream_fill_from_ring(struct stream *stream)
 {
     forget_taken_packets(stream);
     stream->received_bytes += rings_read(&stream->rings, &stream->in);
-    stream->at_end |= stream->rings.spoilt;
+    stream->at_end |= stream->rings.is_corrupt;
 }
 
 /* The ring is read after the socket, so all that the peer wrote before its end still counts. */
@@ -117,8 +117,8 @@ enum stream_result stream_take(struct stream *stream, struct packet *packet)
             return STREAM_PACKET;
         }
     }
-    if (stream->rings.spoilt) {
-        return STREAM_SPOILT;
+    if (stream->rings.is_corrupt) {
+        return STREAM_CORRUPT;
     }
     return stream->at_end ? STREAM_END : STREAM_NOTHING;
 }
@@ -130,7 +130,7 @@ static int ms_until(uint64_t deadline_ns)
 }
 
 /* False if nothing has happened in that time. */
-static bool await_news(struct stream *stream, int timeout_ms)
+static bool await_io(struct stream *stream, int timeout_ms)
 {
     bool has_output = stream_is_backed_up(stream);
     if (!stream_has_rings(stream)) {
@@ -150,7 +150,7 @@ enum stream_result stream_wait(struct stream *stream, int timeout_ms, struct pac
     uint64_t deadline_ns = host_now_ns() + (uint64_t)timeout_ms * NS_PER_MS;
     enum stream_result result;
     while ((result = stream_take(stream, packet)) == STREAM_NOTHING) {
-        if (!await_news(stream, timeout_ms < 0 ? -1 : ms_until(deadline_ns))) {
+        if (!await_io(stream, timeout_ms < 0 ? -1 : ms_until(deadline_ns))) {
             break;
         }
         stream_flush(stream);
@@ -215,7 +215,7 @@ void stream_flush(struct stream *stream)
     forget_sent_packets(stream);
 }
 
-void stream_make_way(struct stream *stream)
+void stream_drop_unsent(struct stream *stream)
 {
     stream->out.size = stream->sent == stream->head ? stream->head : head_end(stream);
     /* Linux doubles the size that it is given, so this doubles the room, up to the host's limit. */

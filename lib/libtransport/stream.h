@@ -35,7 +35,7 @@ enum stream_result {
     STREAM_NOTHING, /* not yet */
     STREAM_END,     /* a packet that the peer left unfinished does not count */
     STREAM_OVERSIZED,
-    STREAM_SPOILT, /* the peer has broken the rules of the rings */
+    STREAM_CORRUPT, /* the peer has broken the rules of the rings */
 };
 
 /* Takes over the descriptor. */
@@ -60,7 +60,7 @@ void stream_discard_input(struct stream *stream);
 void stream_send(struct stream *stream, enum packet_kind kind, const struct buffer *body);
 void stream_flush(struct stream *stream);
 /* Drops the packets of which nothing is sent yet, and makes room in the socket for a last one. */
-void stream_make_way(struct stream *stream);
+void stream_drop_unsent(struct stream *stream);
 
 static inline bool stream_has_rings(const struct stream *stream)
 {

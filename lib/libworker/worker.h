@@ -79,7 +79,7 @@ uint64_t recxl_now_ps(const struct recxl_worker *worker);
 bool recxl_running(const struct recxl_worker *worker);
 
 /*
- * Output. Each call is a fence and then travels on the uplink, so what it says is durable.
+ * Output. Each call is a fence and then goes out on the uplink, so what it says is durable.
  * recxl_printf goes to the run's standard output. recxl_report leaves up to RECXL_MAX_REPORT bytes
  * at the switch, in place of the thread's previous report, where they outlive the CN.
  */

@@ -1,4 +1,4 @@
-/* Who may join. libtransport/greeting.h shows the packets. A refusal leaves the run as it was. */
+/* Who may join. libtransport/handshake.h shows the packets. A refusal leaves the run as it was. */
 #pragma once
 
 #include "switch_daemon/server/state.h"

@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tests/checker/story.h"
+#include "tests/checker/history.h"
 
 enum {
     COMMITS = 20000
@@ -28,17 +28,17 @@ static int make_folder(void **state __attribute__((unused)))
     if (mkdtemp(folder) == NULL || chdir(folder) != 0) {
         return -1;
     }
-    struct story story = {0};
-    story_base(&story, MN0, 0, 0);
+    struct history history = {0};
+    history_base(&history, MN0, 0, 0);
     for (uint64_t version = 1; version <= COMMITS; version++) {
-        story_commit(&story, 2, 0, version, version);
+        history_commit(&history, 2, 0, version, version);
     }
-    story_image(&story, MN0, 0, COMMITS, COMMITS);
-    story_checkpoint(&story, MN0, 0);
-    save("mn0", story_journal(&story, MN0), JOURNAL_SEGMENT_BYTES);
-    save("cn2", story_journal(&story, 2), 4 * JOURNAL_SEGMENT_BYTES);
-    save("cut", story_journal(&story, 2), JOURNAL_SEGMENT_BYTES + 100);
-    story_free(&story);
+    history_image(&history, MN0, 0, COMMITS, COMMITS);
+    history_checkpoint(&history, MN0, 0);
+    save("mn0", history_journal(&history, MN0), JOURNAL_SEGMENT_BYTES);
+    save("cn2", history_journal(&history, 2), 4 * JOURNAL_SEGMENT_BYTES);
+    save("cut", history_journal(&history, 2), JOURNAL_SEGMENT_BYTES + 100);
+    history_free(&history);
     return mkfifo("fifo", 0600);
 }
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "libnode/rng.h"
-#include "tests/checker/story.h"
+#include "tests/checker/history.h"
 
 enum {
     LINES = 200,
@@ -13,7 +13,7 @@ enum {
 
 /* A write-back cluster, each line a counter, in which one CN dies in each round. */
 struct cluster {
-    struct story story;
+    struct history history;
     struct rng rng;
     uint64_t cached[LINES];
     uint64_t memory[LINES];
@@ -34,12 +34,12 @@ static void step(struct cluster *cluster)
     unsigned cn = (unsigned)rng_below(&cluster->rng, CNS);
     uint64_t value = cluster->cached[line];
     if (cluster->owner[line] != cn) {
-        story_image(&cluster->story, home(line), line_address(line), value, value);
+        history_image(&cluster->history, home(line), line_address(line), value, value);
         cluster->memory[line] = value;
         cluster->owner[line] = cn;
     }
-    story_load(&cluster->story, cn, line_address(line), value, value);
-    story_commit(&cluster->story, cn, line_address(line), value + 1, value + 1);
+    history_load(&cluster->history, cn, line_address(line), value, value);
+    history_commit(&cluster->history, cn, line_address(line), value + 1, value + 1);
     cluster->cached[line]++;
     cluster->commits++;
 }
@@ -53,14 +53,14 @@ static void keep_only(struct cluster *cluster, uint64_t survivors)
             cluster->cached[line] = cluster->memory[line];
         }
     }
-    story_checkpoint(&cluster->story, MN0, survivors);
-    story_checkpoint(&cluster->story, MN1, survivors);
+    history_checkpoint(&cluster->history, MN0, survivors);
+    history_checkpoint(&cluster->history, MN1, survivors);
 }
 
 static void run_cluster(struct cluster *cluster)
 {
     for (uint32_t line = 0; line < LINES; line++) {
-        story_base(&cluster->story, home(line), line_address(line), 0);
+        history_base(&cluster->history, home(line), line_address(line), 0);
     }
     for (unsigned round = 0; round < ROUNDS; round++) {
         for (unsigned i = 0; i < STEPS; i++) {
@@ -71,12 +71,12 @@ static void run_cluster(struct cluster *cluster)
     keep_only(cluster, 0);
 }
 
-static struct check_report check_within(const struct story *story, uint32_t line_budget)
+static struct check_report check_within(const struct history *history, uint32_t line_budget)
 {
-    struct check_source sources[STORY_JOURNALS];
+    struct check_source sources[HISTORY_JOURNALS];
     struct check_report report;
     struct error error;
-    size_t count = story_sources(story, sources);
+    size_t count = history_sources(history, sources);
     assert_true(check_journals_within(sources, count, line_budget, &report, &error));
     return report;
 }
@@ -85,7 +85,7 @@ TEST(every_budget_counts_the_losses_of_a_random_run_alike)
 {
     struct cluster cluster = {.rng = rng_seeded(1, 0)};
     run_cluster(&cluster);
-    struct check_report whole = check_within(&cluster.story, LINES);
+    struct check_report whole = check_within(&cluster.history, LINES);
     assert_int_equal(whole.passes, 1);
     assert_int_equal(whole.commits, cluster.commits);
     assert_int_equal(whole.lost_stores, cluster.lost_stores);
@@ -96,7 +96,7 @@ TEST(every_budget_counts_the_losses_of_a_random_run_alike)
 
     static const uint32_t budgets[] = {LINES - 1, 40, 7};
     for (size_t i = 0; i < COUNT_OF(budgets); i++) {
-        struct check_report split = check_within(&cluster.story, budgets[i]);
+        struct check_report split = check_within(&cluster.history, budgets[i]);
         char *found = describe_report(&split);
         assert_string_equal(found, expected);
         assert_true(split.passes * budgets[i] >= LINES);
@@ -105,35 +105,35 @@ TEST(every_budget_counts_the_losses_of_a_random_run_alike)
     }
     free(expected);
     check_report_free(&whole);
-    story_free(&cluster.story);
+    history_free(&cluster.history);
 }
 
 TEST(one_unchecked_line_in_any_pass_leaves_the_run_open)
 {
     for (uint32_t late = 0; late < 8; late++) {
-        struct story story = {0};
+        struct history history = {0};
         for (uint32_t line = 0; line < 8; line++) {
-            story_base(&story, MN0, line_address(line), 0);
+            history_base(&history, MN0, line_address(line), 0);
         }
-        story_checkpoint(&story, MN0, 0);
-        story_commit(&story, 0, line_address(late), 1, 1);
-        struct check_report report = check_within(&story, 1);
+        history_checkpoint(&history, MN0, 0);
+        history_commit(&history, 0, line_address(late), 1, 1);
+        struct check_report report = check_within(&history, 1);
         assert_int_equal(report.lines, 8);
         assert_false(report.final);
         check_report_free(&report);
-        story_free(&story);
+        history_free(&history);
     }
 }
 
 TEST(a_checkpoint_names_its_lowest_addresses_and_counts_the_rest)
 {
-    struct story story = {0};
+    struct history history = {0};
     struct buffer expected = {0};
     for (uint32_t line = 13; line > 0; line--) {
-        story_base(&story, MN0, line_address(line), 0);
-        story_image(&story, MN0, line_address(line), 1, 0);
+        history_base(&history, MN0, line_address(line), 0);
+        history_image(&history, MN0, line_address(line), 1, 0);
     }
-    story_checkpoint(&story, MN0, 0);
+    history_checkpoint(&history, MN0, 0);
     buffer_printf(&expected, "lines=13 checkpoints=1 violations=13 final\n");
     for (unsigned line = 1; line <= CHECK_MAX_FINDINGS; line++) {
         buffer_printf(&expected,
@@ -142,7 +142,7 @@ TEST(a_checkpoint_names_its_lowest_addresses_and_counts_the_rest)
                       line * LINE_BYTES);
     }
     buffer_printf(&expected, "and 3 more\n");
-    assert_story(&story, buffer_text(&expected));
+    assert_history(&history, buffer_text(&expected));
     buffer_free(&expected);
 }
 

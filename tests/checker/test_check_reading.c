@@ -1,7 +1,7 @@
 /* Journals that are cut, damaged, or longer than a segment. */
 #include <stdlib.h>
 
-#include "tests/checker/story.h"
+#include "tests/checker/history.h"
 
 #define RECORD_BYTES sizeof(struct journal_record)
 #define FIELD(name) offsetof(struct journal_record, name)
@@ -15,15 +15,15 @@ enum {
 
 static const char small_report[] = "lines=1 commits=2 loads=1 checkpoints=1 final\n";
 
-static void write_small_run(struct story *story, struct check_source *sources)
+static void write_small_run(struct history *history, struct check_source *sources)
 {
-    story_base(story, MN0, 0x48, 7);
-    story_commit(story, 2, 0x48, 8, 1);
-    story_load(story, 2, 0x48, 8, 1);
-    story_commit(story, 2, 0x48, 9, 2);
-    story_image(story, MN0, 0x48, 9, 2);
-    story_checkpoint(story, MN0, 0);
-    assert_int_equal(story_sources(story, sources), 2);
+    history_base(history, MN0, 0x48, 7);
+    history_commit(history, 2, 0x48, 8, 1);
+    history_load(history, 2, 0x48, 8, 1);
+    history_commit(history, 2, 0x48, 9, 2);
+    history_image(history, MN0, 0x48, 9, 2);
+    history_checkpoint(history, MN0, 0);
+    assert_int_equal(history_sources(history, sources), 2);
 }
 
 /* Points the source at a copy of exactly this size, so that a sanitizer sees any read past it. */
@@ -48,9 +48,9 @@ static bool passes(const struct check_source *sources, size_t count, struct erro
 
 TEST(a_journal_cut_at_any_byte_is_an_error)
 {
-    struct story story = {0};
-    struct check_source whole[STORY_JOURNALS];
-    write_small_run(&story, whole);
+    struct history history = {0};
+    struct check_source whole[HISTORY_JOURNALS];
+    write_small_run(&history, whole);
     for (size_t size = 0; size < whole[CN_SOURCE].size; size++) {
         struct check_source sources[] = {whole[MN_SOURCE], whole[CN_SOURCE]};
         uint8_t *copy = cut(&sources[CN_SOURCE], size);
@@ -63,21 +63,21 @@ TEST(a_journal_cut_at_any_byte_is_an_error)
         free(expected);
         free(copy);
     }
-    story_free(&story);
+    history_free(&history);
 }
 
 TEST(whatever_follows_the_promised_records_is_ignored)
 {
-    struct story story = {0};
-    struct check_source sources[STORY_JOURNALS];
-    write_small_run(&story, sources);
+    struct history history = {0};
+    struct check_source sources[HISTORY_JOURNALS];
+    write_small_run(&history, sources);
     size_t promised_bytes = sources[CN_SOURCE].size;
-    memset(story_journal(&story, 2)->bytes + promised_bytes, 0xee, IMAGE_BYTES);
+    memset(history_journal(&history, 2)->bytes + promised_bytes, 0xee, IMAGE_BYTES);
     for (size_t torn_bytes = 0; torn_bytes <= IMAGE_BYTES; torn_bytes++) {
         sources[CN_SOURCE].size = promised_bytes + torn_bytes;
         assert_check(sources, 2, small_report);
     }
-    story_free(&story);
+    history_free(&history);
 }
 
 /* There is no checksum. What can change unseen is what cannot change the verdict. */
@@ -100,9 +100,9 @@ static bool can_be_harmless(size_t source, size_t offset)
 
 TEST(a_flipped_bit_that_matters_never_passes)
 {
-    struct story story = {0};
-    struct check_source whole[STORY_JOURNALS];
-    write_small_run(&story, whole);
+    struct history history = {0};
+    struct check_source whole[HISTORY_JOURNALS];
+    write_small_run(&history, whole);
     for (size_t source = 0; source < 2; source++) {
         for (size_t at = 0; at < whole[source].size * 8; at++) {
             struct check_source sources[] = {whole[MN_SOURCE], whole[CN_SOURCE]};
@@ -115,20 +115,20 @@ TEST(a_flipped_bit_that_matters_never_passes)
             free(copy);
         }
     }
-    story_free(&story);
+    history_free(&history);
 }
 
 static void assert_damage(size_t source, size_t offset, uint8_t value, const char *cause)
 {
-    struct story story = {0};
-    struct check_source sources[STORY_JOURNALS];
-    write_small_run(&story, sources);
-    story.journals[source].bytes[offset] = value;
+    struct history history = {0};
+    struct check_source sources[HISTORY_JOURNALS];
+    write_small_run(&history, sources);
+    history.journals[source].bytes[offset] = value;
     char *expected =
         mem_printf("error: the journal of %s: %s", node_name(sources[source].node).text, cause);
     assert_check(sources, 2, expected);
     free(expected);
-    story_free(&story);
+    history_free(&history);
 }
 
 TEST(a_wrong_header_is_named)
@@ -171,14 +171,14 @@ TEST(only_cns_and_mns_have_journals_and_an_mn_has_one)
 }
 
 /* Loads of zeroes, which fill the first segment up to its last `room_bytes`. */
-static void fill_segment(struct story *story, size_t room_bytes)
+static void fill_segment(struct history *history, size_t room_bytes)
 {
     static const uint8_t zeroes[LINE_BYTES];
-    const struct journal *journal = &story_journal(story, 0)->journal;
+    const struct journal *journal = &history_journal(history, 0)->journal;
     while (journal->room > room_bytes) {
         bool aligned = (journal->room - room_bytes) % COMMIT_BYTES == 0;
         struct journal_record record = {.kind = JOURNAL_LOAD, .mask = aligned ? 1 : 0x101};
-        story_append(story, 0, record, zeroes);
+        history_append(history, 0, record, zeroes);
     }
     assert_int_equal(journal->room, room_bytes);
 }
@@ -188,33 +188,34 @@ TEST(records_go_on_after_padding_of_every_length)
     for (size_t room_bytes = 0; room_bytes <= IMAGE_BYTES; room_bytes += WORD_BYTES) {
         uint64_t words[LINE_WORDS] = {5};
         struct journal_record commit = {.kind = JOURNAL_COMMIT, .version = 1, .mask = WHOLE_LINE};
-        struct story story = {0};
-        story_base(&story, MN0, 0, 0);
-        fill_segment(&story, room_bytes);
-        story_append(&story, 0, commit, words);
-        story_commit(&story, 0, 0, 6, 2);
-        story_image(&story, MN0, 0, 6, 2);
-        story_checkpoint(&story, MN0, 0);
+        struct history history = {0};
+        history_base(&history, MN0, 0, 0);
+        fill_segment(&history, room_bytes);
+        history_append(&history, 0, commit, words);
+        history_commit(&history, 0, 0, 6, 2);
+        history_image(&history, MN0, 0, 6, 2);
+        history_checkpoint(&history, MN0, 0);
 
-        struct check_source sources[STORY_JOURNALS];
+        struct check_source sources[HISTORY_JOURNALS];
         struct error error;
-        assert_true(passes(sources, story_sources(&story, sources), &error));
+        assert_true(passes(sources, history_sources(&history, sources), &error));
         sources[CN_SOURCE].size = JOURNAL_SEGMENT_BYTES;
         assert_false(passes(sources, 2, &error));
         assert_contains(error.text, "the journal of cn0: ends after ");
-        story_free(&story);
+        history_free(&history);
     }
 }
 
 TEST(a_record_may_not_cross_into_the_next_segment)
 {
-    struct story story = {0};
-    fill_segment(&story, COMMIT_BYTES);
-    story_commit(&story, 0, 0, 1, 1);
-    story_commit(&story, 0, 0, 2, 2);
-    story.journals[0].bytes[JOURNAL_SEGMENT_BYTES - COMMIT_BYTES + FIELD(mask) + 1] = 1;
-    assert_story(&story, "error: the journal of cn0: record 6552, at byte 262104, is malformed: "
-                         "it runs past the end of its segment");
+    struct history history = {0};
+    fill_segment(&history, COMMIT_BYTES);
+    history_commit(&history, 0, 0, 1, 1);
+    history_commit(&history, 0, 0, 2, 2);
+    history.journals[0].bytes[JOURNAL_SEGMENT_BYTES - COMMIT_BYTES + FIELD(mask) + 1] = 1;
+    assert_history(&history,
+                   "error: the journal of cn0: record 6552, at byte 262104, is malformed: "
+                   "it runs past the end of its segment");
 }
 
 int main(void)

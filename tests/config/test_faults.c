@@ -57,7 +57,7 @@ TEST(a_bad_trigger_is_explained)
     refuse("run.kill", "cn1@-1us", "negative");
     refuse("run.kill", "cn1@721h", "over 720h");
     refuse("run.kill", "cn1@InitRecover", "did you mean InitRecov?");
-    refuse("run.kill", "cn1@MemData", "never travels alone");
+    refuse("run.kill", "cn1@MemData", "is never sent alone");
     refuse("run.kill", "cn1@REPL:0", "counted from 1");
     refuse("run.kill", "cn1@REPL:x", "not a number");
 }

@@ -92,8 +92,8 @@ TEST(each_limit_is_exact)
     assert_limit("X86 t {", "x%zu=1;", "} P0;", LITMUS_MAX_LOCATIONS, "more locations than");
     assert_limit("X86 t {} P0; exists ", "~", "x=1", LITMUS_MAX_NESTING, "nests more deeply");
     assert_limit("X86 t {} P0; exists ", "x=0=>", "x=1", LITMUS_MAX_NESTING, "nests more deeply");
-    assert_limit("X86 t {char a[64];} P0; locations [x;y;", "a[%zu];", "]", LITMUS_MAX_PLACES - 2,
-                 "more values than");
+    assert_limit("X86 t {char a[64];} P0; locations [x;y;", "a[%zu];", "]",
+                 LITMUS_MAX_OBSERVABLES - 2, "more values than");
     assert_limit("X86 t {} P0;", " ", "", LITMUS_MAX_TEXT_BYTES - 12, "larger than the limit");
     assert_refused("X86 t { char a[65]; }", "an array takes 1 to 64 bytes");
 }

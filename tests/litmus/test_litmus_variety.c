@@ -81,8 +81,8 @@ TEST(each_steered_run_ends_as_on_a_flat_tso_memory)
         struct state preview;
         order_preview(test, orders.seeds[i], &preview);
         buffer_printf(&seeds, "%" PRIu64 " ", orders.seeds[i]);
-        for (unsigned place = 0; place < test->place_count; place++) {
-            buffer_printf(&previews, "%" PRIx64 " ", preview.values[place]);
+        for (unsigned observable = 0; observable < test->observable_count; observable++) {
+            buffer_printf(&previews, "%" PRIx64 " ", preview.values[observable]);
         }
         buffer_printf(&previews, "\n");
     }

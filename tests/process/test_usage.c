@@ -63,7 +63,7 @@ TEST(a_warning_about_a_property_is_given_once)
     assert_true(first != NULL && strstr(first + 1, "acounts") == NULL);
 }
 
-TEST(a_dry_run_judges_the_input_and_makes_nothing)
+TEST(a_dry_run_checks_the_input_and_makes_nothing)
 {
     assert_contains(err_of(expect(0, "recxl run --dry-run --workload ledger -p acounts=9")),
                     "acounts");
@@ -98,7 +98,7 @@ int main(void)
         PROCESS_TEST(every_command_has_help_with_examples),
         PROCESS_TEST(bad_input_is_named_and_makes_nothing),
         PROCESS_TEST(a_warning_about_a_property_is_given_once),
-        PROCESS_TEST(a_dry_run_judges_the_input_and_makes_nothing),
+        PROCESS_TEST(a_dry_run_checks_the_input_and_makes_nothing),
         PROCESS_TEST(config_prints_a_file_that_reads_back),
         PROCESS_TEST(a_missing_daemon_is_named),
     };

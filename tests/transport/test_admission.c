@@ -2,7 +2,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "libtransport/greeting.h"
+#include "libtransport/handshake.h"
 #include "libtransport/socket.h"
 #include "tests/transport/fake_peer.h"
 
@@ -187,7 +187,7 @@ TEST(only_the_same_binary_joins_a_run_of_a_program)
     peer_expect(peer, PACKET_WELCOME);
 }
 
-static enum greeting observe_as_nobody(void)
+static enum handshake observe_as_nobody(void)
 {
     struct address address;
     struct error error;
@@ -197,8 +197,8 @@ static enum greeting observe_as_nobody(void)
         ASSERT(setuid(NOBODY) == 0);
         struct stream stream = stream_open(socket_connect(&address, &error), MAX_PACKET_BYTES);
         ASSERT(stream.fd >= 0);
-        _exit((int)greeting_exchange(&stream, (struct hello){.observer = true}, &(struct token){0},
-                                     PATIENCE_S, &(struct packet){0}, &error));
+        _exit((int)handshake_exchange(&stream, (struct hello){.observer = true}, &(struct token){0},
+                                      PATIENCE_S, &(struct packet){0}, &error));
     }
     int status = 0;
     assert_true(waitpid(pid, &status, 0) == pid && WIFEXITED(status));
@@ -212,7 +212,7 @@ static void another_user_is_turned_away(const char *options)
         skip();
     }
     struct process *switch_daemon = start_switch(options);
-    assert_int_equal(observe_as_nobody(), GREETING_CLOSED);
+    assert_int_equal(observe_as_nobody(), HANDSHAKE_CLOSED);
     await(strstr(err_of(switch_daemon), "it comes from another user") != NULL);
     assert_string_equal(result_text(status_of("run"), "phase"), "joining");
 }

@@ -105,7 +105,7 @@ static void echo(void)
     for (unsigned count = 0;; count++) {
         struct packet packet;
         if (count % 3 == 0 && !stream_is_backed_up(&node)) {
-            while (!rings_doze(&node.rings, NS_PER_S - 1)) {
+            while (!rings_futex_wait(&node.rings, NS_PER_S - 1)) {
             }
         }
         ASSERT(stream_wait(&node, -1, &packet) == STREAM_PACKET);
@@ -161,7 +161,7 @@ TEST(a_count_that_runs_ahead_of_the_ring_spoils_it)
 {
     move_to_rings();
     node.rings.out->written = RING_BYTES + 1;
-    assert_int_equal(stream_wait(&host, PATIENCE_MS, &(struct packet){0}), STREAM_SPOILT);
+    assert_int_equal(stream_wait(&host, PATIENCE_MS, &(struct packet){0}), STREAM_CORRUPT);
     assert_int_equal(host.received_bytes, 0);
 }
 
@@ -170,7 +170,7 @@ TEST(so_does_a_claim_to_have_read_what_was_never_written)
     move_to_rings();
     node.rings.in->taken = 1;
     stream_send(&host, 1, numbered(1));
-    assert_int_equal(stream_wait(&host, PATIENCE_MS, &(struct packet){0}), STREAM_SPOILT);
+    assert_int_equal(stream_wait(&host, PATIENCE_MS, &(struct packet){0}), STREAM_CORRUPT);
 }
 
 TEST(the_memory_cannot_be_shrunk_under_its_other_user)

@@ -139,7 +139,7 @@ TEST(making_way_finishes_the_packet_that_has_begun_and_drops_the_rest)
 {
     send_large(1);
     send_large(2);
-    stream_make_way(&sender);
+    stream_drop_unsent(&sender);
     stream_send(&sender, 3, &(struct buffer){0});
     drain();
     assert_string_equal(buffer_text(&seen), "1:large 3: ");

@@ -1,4 +1,4 @@
-/* The records of many journals as one stream, ordered by time and then by place in the list. */
+/* The records of many journals as one stream, ordered by time and then by index in the list. */
 #pragma once
 
 #include "tools/checker/reader.h"

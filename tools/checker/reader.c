@@ -13,7 +13,7 @@
 #define PREFETCH_BYTES 256
 
 /* Puts the journal's name in front of the error. */
-static bool blame(const struct reader *reader, struct error *error)
+static bool prefix_error(const struct reader *reader, struct error *error)
 {
     const struct check_source *source = reader->source;
     if (source->path != NULL) {
@@ -105,7 +105,8 @@ static bool read_header(struct reader *reader, struct error *error)
 bool reader_open(struct reader *reader, const struct check_source *source, struct error *error)
 {
     *reader = (struct reader){.source = source, .records_left = source->records};
-    return (load_segment(reader, 0, error) && read_header(reader, error)) || blame(reader, error);
+    return (load_segment(reader, 0, error) && read_header(reader, error)) ||
+           prefix_error(reader, error);
 }
 
 /* Zeroes are padding only where a record might not have fitted; earlier, they end the journal. */
@@ -213,9 +214,9 @@ bool reader_next(struct reader *reader, struct error *error)
     ASSERT(reader->records_left > 0);
     if (at_padding(reader) &&
         !load_segment(reader, reader->segment_offset_bytes + JOURNAL_SEGMENT_BYTES, error)) {
-        return blame(reader, error);
+        return prefix_error(reader, error);
     }
-    return read_record(reader, error) || blame(reader, error);
+    return read_record(reader, error) || prefix_error(reader, error);
 }
 
 void reader_close(struct reader *reader)

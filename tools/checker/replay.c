@@ -2,7 +2,7 @@
  * Invariants:
  *  1. `expected` is the base, or memory as of the last checkpoint that covered the line, with every
  *     later commit applied. `memory` is the base or the last image.
- *  2. A line whose two copies may differ is on its home's pending list, once. A checkpoint
+ *  2. A line whose two values may differ is on its home's pending list, once. A checkpoint
  *     therefore need not look at any other.
  *  3. No line's verdict depends on another line, so the lines can be split among passes.
  */
@@ -10,14 +10,14 @@
 
 #include <stdlib.h>
 
-struct line_copy {
+struct line_value {
     uint64_t words[LINE_WORDS];
     uint64_t version;
 };
 
 struct line_state {
-    struct line_copy expected;
-    struct line_copy memory;
+    struct line_value expected;
+    struct line_value memory;
     uint64_t written_ps;
     uint32_t line;
     uint8_t home;
@@ -86,7 +86,7 @@ static void reject(struct replay *replay, const struct reader *reader, enum find
                 (struct finding){.kind = kind, .address = line_address(reader->record.line)});
 }
 
-static unsigned differing_words(const struct line_copy *a, const struct line_copy *b)
+static unsigned differing_words(const struct line_value *a, const struct line_value *b)
 {
     unsigned words = 0;
     for (unsigned word = 0; word < LINE_WORDS; word++) {
@@ -96,11 +96,11 @@ static unsigned differing_words(const struct line_copy *a, const struct line_cop
 }
 
 /*
- * Sets `found` against the expected copy in one of `words`, or the first if there are none. A word
+ * Sets `found` against the expected value in one of `words`, or the first if there are none. A word
  * of the last commit is best, as that is the commit whose writer the finding names.
  */
 static struct finding difference(enum finding_kind kind, const struct line_state *state,
-                                 const struct line_copy *found, unsigned words)
+                                 const struct line_value *found, unsigned words)
 {
     if ((words & state->written_words) != 0) {
         words &= state->written_words;
@@ -114,20 +114,20 @@ static struct finding difference(enum finding_kind kind, const struct line_state
     };
 }
 
-/* Lays the record's bytes and version over a copy. */
-static void apply(struct line_copy *copy, const struct reader *reader)
+/* Lays the record's bytes and version over a line's value. */
+static void apply(struct line_value *value, const struct reader *reader)
 {
     const uint8_t *from = reader->words;
     FOR_EACH_BIT (word, touched_words(reader->record.mask)) {
         uint8_t bytes = word_bytes(reader->record.mask, word);
         if (bytes == UINT8_MAX) {
-            memcpy(&copy->words[word], from, WORD_BYTES);
+            memcpy(&value->words[word], from, WORD_BYTES);
         } else {
-            line_merge((uint8_t *)&copy->words[word], from, bytes);
+            line_merge((uint8_t *)&value->words[word], from, bytes);
         }
         from += WORD_BYTES;
     }
-    copy->version = reader->record.version;
+    value->version = reader->record.version;
 }
 
 static bool on_first_base(struct replay *replay, const struct reader *reader)
@@ -173,7 +173,7 @@ static void on_commit(struct replay *replay, const struct reader *reader, struct
 static void on_load(struct replay *replay, const struct reader *reader,
                     const struct line_state *state)
 {
-    struct line_copy seen = state->expected;
+    struct line_value seen = state->expected;
     apply(&seen, reader);
     unsigned words = differing_words(&seen, &state->expected);
     if (words != 0 || seen.version != state->expected.version) {

@@ -5,7 +5,7 @@ target_link_libraries(standalone PUBLIC inproc server)
 add_library(workload_main STATIC workload_main.c)
 target_link_libraries(workload_main PUBLIC standalone)
 add_library(launcher STATIC children.c cluster.c daemon_engine.c health.c inproc_engine.c
-            rehearsal.c relay.c result.c run_dir.c verdict.c)
+            dry_run.c relay.c result.c run_dir.c verdict.c)
 target_link_libraries(launcher PUBLIC checker common inproc server transport workloads)
 add_library(memory_run STATIC memory_run.c)
 target_link_libraries(memory_run PUBLIC launcher)

@@ -193,7 +193,7 @@ const struct child *children_reap(struct children *children)
     return NULL;
 }
 
-/* Last started, first killed: no node lives to complain that its switch has gone. */
+/* Last started, first killed: no node lives to report that its switch has gone. */
 void children_end(struct children *children)
 {
     for (size_t i = children->count; i-- > 0;) {

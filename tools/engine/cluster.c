@@ -11,8 +11,8 @@
 #include "switch_daemon/switch.h"
 #include "tools/common/interrupt.h"
 #include "tools/engine/children.h"
+#include "tools/engine/dry_run.h"
 #include "tools/engine/engine.h"
-#include "tools/engine/rehearsal.h"
 #include "tools/engine/result.h"
 #include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
@@ -44,7 +44,7 @@ static bool check_workload(const struct launch *launch, struct error *error)
                    ? error_set(error, "a program goes after `--`, as in: recxl run -- ./app")
                    : program_file_verify(launch->program, launch->spec->properties, error) &&
                          (!program_file_is_workload(launch->program) ||
-                          rehearsal_run(launch, error));
+                          dry_run_workload(launch, error));
     }
     if (launch->workload == NULL) {
         return refuse_workload(launch->spec->config->run.workload, error);
@@ -61,7 +61,7 @@ static bool check_workload(const struct launch *launch, struct error *error)
     return true;
 }
 
-/* A switch that no node joins. It can still judge a replay, and give a status with every key. */
+/* A switch that no node joins. It can still check a replay, and give a status with every key. */
 static struct sw *idle_switch(const struct config *config)
 {
     return switch_create(config, (struct switch_links){0}, (struct switch_listener){0});

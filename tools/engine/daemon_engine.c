@@ -170,7 +170,7 @@ static void reap(struct cluster *cluster)
 }
 
 /* Asks the switch to end the run if there is a cause. False once it has had its time for that. */
-static bool has_patience(struct cluster *cluster)
+static bool keeps_waiting(struct cluster *cluster)
 {
     if (cluster->give_up_ns == 0 && (interrupt_signal() != 0 || has_failed(cluster))) {
         cluster->give_up_ns = host_now_ns() + GRACE_S * NS_PER_S;
@@ -182,7 +182,7 @@ static bool has_patience(struct cluster *cluster)
 
 static void follow(struct cluster *cluster)
 {
-    while (switch_child(cluster)->running && has_patience(cluster)) {
+    while (switch_child(cluster)->running && keeps_waiting(cluster)) {
         if (cluster->observer != NULL) {
             observe(cluster);
         } else if (cluster->address == NULL && cluster->give_up_ns == 0 &&

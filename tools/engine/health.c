@@ -8,14 +8,14 @@
 #include "tools/engine/run_dir.h"
 
 enum {
-    PATIENCE_MS = 5000
+    TIMEOUT_MS = 5000
 };
 
 static json_t *fetch_status(const char *address, const struct token *token, struct error *error)
 {
     struct observer *observer = observer_connect(address, token, error);
     json_t *status = NULL;
-    if (observer != NULL && observer_next(observer, PATIENCE_MS, &status) != OBSERVED_STATUS) {
+    if (observer != NULL && observer_next(observer, TIMEOUT_MS, &status) != OBSERVED_STATUS) {
         error_set(error, "the switch at %s does not answer", address);
     }
     observer_close(observer);

@@ -15,7 +15,7 @@
 #define STATUS_PERIOD_NS (200 * NS_PER_MS)
 
 enum {
-    STEPS_PER_LOOK = 16 /* at the real clock */
+    STEPS_PER_POLL = 16 /* at the real clock */
 };
 
 struct driver {
@@ -74,7 +74,7 @@ static void keep_duration(struct driver *driver, struct sw *sw, uint64_t now_ns)
     }
 }
 
-static void look_outside(struct driver *driver, struct sw *sw)
+static void poll_host(struct driver *driver, struct sw *sw)
 {
     if (interrupt_signal() != 0) {
         switch_abort(sw, "%s", interrupt_reason().text);
@@ -111,8 +111,8 @@ static json_t *drive(struct driver *driver)
         return NULL;
     }
     for (uint64_t steps = 0; inproc_step(inproc); steps++) {
-        if (steps % STEPS_PER_LOOK == 0) {
-            look_outside(driver, inproc_switch(inproc));
+        if (steps % STEPS_PER_POLL == 0) {
+            poll_host(driver, inproc_switch(inproc));
         }
     }
     json_t *status = switch_status(inproc_switch(inproc));

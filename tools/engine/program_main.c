@@ -34,7 +34,7 @@ static void on_error_output(void *context, const uint8_t *bytes, size_t size)
     write_fully(STDERR_FILENO, bytes, size);
 }
 
-static void complain(const char *text)
+static void print_error(const char *text)
 {
     char *line = mem_printf("recxl: %s\n", text);
     write_fully(STDERR_FILENO, (const uint8_t *)line, strlen(line));
@@ -46,7 +46,7 @@ static int conclude(const json_t *status)
     const json_t *reasons = json_object_get(status, "reasons");
     const json_t *own = json_object_get(json_object_get(status, "program"), "exit_status");
     for (size_t i = 0; i < json_array_size(reasons); i++) {
-        complain(json_string_value(json_array_get(reasons, i)));
+        print_error(json_string_value(json_array_get(reasons, i)));
     }
     return json_is_integer(own) ? (int)json_integer_value(own) : EXIT_CLUSTER_FAILED;
 }
@@ -66,7 +66,7 @@ static int run_alone(char **argv)
         &SELF, &spec,
         (struct switch_listener){.output = on_output, .error_output = on_error_output}, &error);
     if (inproc == NULL) {
-        complain(error.text);
+        print_error(error.text);
         return EXIT_CLUSTER_FAILED;
     }
     while (inproc_step(inproc)) {
@@ -79,7 +79,7 @@ int main(int argc, char **argv)
 {
     struct error error;
     if (!context_init(&error)) {
-        complain(error.text);
+        print_error(error.text);
         return EXIT_BAD_INPUT;
     }
     faults_catch();

@@ -52,7 +52,7 @@ int verdict_run_status(const json_t *result)
     return own != 0 && (status == EXIT_OK || verdict == VERDICT_FAILED) ? own : status;
 }
 
-static enum verdict judge(const struct check_report *report)
+static enum verdict verdict_of_report(const struct check_report *report)
 {
     if (report->unvouched_lines_wrong > 0) {
         return VERDICT_UNRECOVERABLE;
@@ -117,7 +117,7 @@ static json_t *describe(const struct check_report *report, enum verdict own, uin
     set_count(check, "violations", report->violations);
     set_count(check, "passes", report->passes);
     json_object_set_new(check, "final", json_boolean(report->final));
-    json_object_set_new(check, "verdict", json_string(verdict_name(judge(report))));
+    json_object_set_new(check, "verdict", json_string(verdict_name(verdict_of_report(report))));
     json_object_set_new(check, "switch_verdict", json_string(verdict_name(own)));
     set_count(check, "reasons", reasons);
     return check;
@@ -126,7 +126,7 @@ static json_t *describe(const struct check_report *report, enum verdict own, uin
 enum verdict verdict_apply(json_t *result, const struct check_report *report)
 {
     enum verdict own = undo_check(result);
-    enum verdict verdict = judge(report) > own ? judge(report) : own;
+    enum verdict verdict = verdict_of_report(report) > own ? verdict_of_report(report) : own;
     uint64_t reasons = add_findings(result, &report->findings);
     if (verdict == VERDICT_UNCHECKED) {
         result_add_line(result, "reasons",

@@ -26,8 +26,8 @@ static void warn(void *context, const char *text)
     dprintf(STDERR_FILENO, "%s%c", text, '\0');
 }
 
-/* The other end of tools/engine/rehearsal.c. */
-static int rehearse(const struct recxl_workload *workload)
+/* The other end of tools/engine/dry_run.c. */
+static int dry_run(const struct recxl_workload *workload)
 {
     struct buffer input = {0};
     char bytes[BUFSIZ];
@@ -65,8 +65,8 @@ int recxl_workload_main(const struct recxl_workload *workload, int argc, char **
         fprintf(stderr, "a workload needs prepare, work and destroy\n");
         return EXIT_BAD_INPUT;
     }
-    if (argc == 2 && strcmp(argv[1], PROGRAM_AS_REHEARSAL) == 0) {
-        return rehearse(workload);
+    if (argc == 2 && strcmp(argv[1], PROGRAM_AS_DRY_RUN) == 0) {
+        return dry_run(workload);
     }
     int status = EXIT_BAD_INPUT;
     if (!standalone_serve(&self, argc, argv, &status)) {

@@ -26,7 +26,7 @@ add_library(assembly_text STATIC rewriter/assembly_text.c)
 target_link_libraries(assembly_text PUBLIC node)
 add_executable(recxl-cc
     driver/compile.c driver/imports.c driver/link.c driver/main.c driver/request.c
-    driver/workshop.c rewriter/accesses.c rewriter/assembly.c rewriter/counting.c
+    driver/toolchain.c rewriter/accesses.c rewriter/assembly.c rewriter/counting.c
     rewriter/escapes.c rewriter/ir.c rewriter/rewrite.c)
 target_include_directories(recxl-cc SYSTEM PRIVATE ${LLVM_C_INCLUDE})
 target_link_libraries(recxl-cc PRIVATE assembly_text common ${LLVM_LIBRARY})

@@ -20,18 +20,18 @@ static const char HELP[] =
     "  -h, --help            show this help\n";
 
 struct experiment {
-    const char *story;
+    const char *introduction;
     char *protocol;
     enum verdict verdict;
     uint64_t lost_stores;
 };
 
-static int conduct(struct experiment *experiment, const char *parent)
+static int run_experiment(struct experiment *experiment, const char *parent)
 {
     char *dir = mem_printf("%s/%s", parent, experiment->protocol);
     char *argv[] = {"run",    "--workload", "ledger", "--protocol", experiment->protocol,
                     "--kill", "cn2@100us",  "--out",  dir,          NULL};
-    printf("\n%s\n\n$ %s", experiment->story, program_invocation_name);
+    printf("\n%s\n\n$ %s", experiment->introduction, program_invocation_name);
     for (size_t i = 0; argv[i] != NULL; i++) {
         printf(" %s", argv[i]);
     }
@@ -65,8 +65,8 @@ static int show(const char *dir)
     printf(
         "Four compute nodes (CNs) move money between accounts in shared CXL memory. Each node is "
         "a process,\nand 100 us into the run, cn2 dies of SIGKILL.\n");
-    int status = conduct(&write_back, dir);
-    status = status == EXIT_OK ? conduct(&recxl, dir) : status;
+    int status = run_experiment(&write_back, dir);
+    status = status == EXIT_OK ? run_experiment(&recxl, dir) : status;
     if (status == EXIT_OK) {
         printf("\nThe same kill lost %s committed stores under write-back, and %s under ReCXL.\n"
                "Both runs are in %s. To kill a node yourself, start this and use the command that "

@@ -5,7 +5,7 @@
 #include "tools/engine/cluster.h"
 #include "tools/engine/verdict.h"
 #include "tools/recxl/commands.h"
-#include "tools/recxl/narrator.h"
+#include "tools/recxl/console.h"
 #include "tools/recxl/replay.h"
 #include "tools/recxl/summary.h"
 #include "workloads/workloads.h"
@@ -127,19 +127,19 @@ static int run(const struct request *request)
         .replay = request->earlier,
         .dir = request->out,
     };
-    struct narrator narrator;
-    struct cluster_listener listener = narrator_start(&narrator, spec.config);
+    struct console console;
+    struct cluster_listener listener = console_start(&console, spec.config);
     struct error error;
     int status;
     if (request->dry_run) {
         status = cluster_check_input(&spec, &listener, &error) ? EXIT_OK : command_refuse(&error);
     } else {
         json_t *result = cluster_run(&spec, &listener, &error);
-        narrator_clear(&narrator);
-        status = result == NULL ? command_refuse(&error) : conclude(request, narrator.dir, result);
+        console_clear(&console);
+        status = result == NULL ? command_refuse(&error) : conclude(request, console.dir, result);
         json_decref(result);
     }
-    narrator_free(&narrator);
+    console_free(&console);
     return status;
 }
 

@@ -16,7 +16,7 @@
 #include "tools/recxl/terminal.h"
 
 enum {
-    PATIENCE_MS = 10000,
+    TIMEOUT_MS = 10000,
     MIN_RATE_SPAN_MS = 100, /* a status that follows an event can be too close for a rate */
     LOG_PERIOD_MS = 1000,   /* between the tables of --watch, when they go to a file or pipe */
     EVENTS_SHOWN = 5,
@@ -117,7 +117,7 @@ static bool follow(struct view *view, const char *address, struct error *error)
     enum observed observed = OBSERVED_STATUS;
     for (bool more = true; more;) {
         json_t *status = NULL;
-        observed = observer_next(observer, PATIENCE_MS, &status);
+        observed = observer_next(observer, TIMEOUT_MS, &status);
         more = observed == OBSERVED_STATUS ? take_status(view, status)
                                            : observed == OBSERVED_NOTHING && view->watch;
         json_decref(status);

@@ -2,7 +2,7 @@
 
 #include "libnode/config/units.h"
 #include "tools/recxl/commands.h"
-#include "tools/recxl/trace/line_story.h"
+#include "tools/recxl/trace/line_history.h"
 
 static const char HELP[] =
     "usage: recxl trace DIR [--line ADDRESS]\n"
@@ -22,7 +22,7 @@ static void tell_gaps(struct trace_extent extent)
         fputs("the trace was cut short\n", stderr);
     }
     if (extent.start_ps > 0) {
-        fprintf(stderr, "the trace starts at %s, so copies from before that are not shown\n",
+        fprintf(stderr, "the trace starts at %s, so states from before that are not shown\n",
                 human_time(extent.start_ps).text);
     }
     if (extent.dropped > 0) {
@@ -36,13 +36,13 @@ static bool show(const char *dir, const char *line, struct trace_extent *extent,
 {
     uint64_t address = 0;
     if (line == NULL) {
-        return line_story_print_busiest(dir, extent, error);
+        return line_history_print_busiest(dir, extent, error);
     }
     if (!parse_count(line, &address, error)) {
         return error_prefix(error, "--line: ");
     }
     return address < MAX_HEAP_BYTES
-               ? line_story_print(dir, address, extent, error)
+               ? line_history_print(dir, address, extent, error)
                : error_set(error, "--line: addresses in CXL memory start at 0 and end at 64GiB");
 }
 

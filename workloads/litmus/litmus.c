@@ -83,7 +83,7 @@ static void *prepare(struct recxl_plan *plan)
         plan->workers = batch->test->thread_count;
     }
     batch->run_ps = litmus_run_steps(batch->test) * batch->step_ps;
-    batch->report_words = batch->runs * min_u64(batch->test->place_count, LITMUS_REGISTERS);
+    batch->report_words = batch->runs * min_u64(batch->test->observable_count, LITMUS_REGISTERS);
     batch->reports = mem_alloc(batch->report_words * plan->cores + 1, sizeof *batch->reports);
     return batch;
 }
@@ -109,9 +109,9 @@ static void setup(void *state, struct recxl_setup *image)
 static uint64_t *note_registers(const struct litmus_test *test, unsigned thread,
                                 const uint64_t *registers, uint64_t *end)
 {
-    for (unsigned i = 0; i < test->place_count; i++) {
-        if (test->places[i].is_register && test->places[i].thread == thread) {
-            *end++ = registers[test->places[i].index];
+    for (unsigned i = 0; i < test->observable_count; i++) {
+        if (test->observables[i].is_register && test->observables[i].thread == thread) {
+            *end++ = registers[test->observables[i].index];
         }
     }
     return end;
@@ -160,14 +160,14 @@ static void print_run(struct recxl_worker *worker, const struct batch *batch, un
     struct layout layout;
     batch_lay_out(batch, run, &layout);
     line->size = 0;
-    for (unsigned i = 0; i < test->place_count; i++) {
-        struct place place = test->places[i];
-        if (place.is_register) {
-            print_register(worker, layout.workers[place.thread], taken, line);
+    for (unsigned i = 0; i < test->observable_count; i++) {
+        struct observable observable = test->observables[i];
+        if (observable.is_register) {
+            print_register(worker, layout.workers[observable.thread], taken, line);
         } else {
-            recxl_addr address = layout_address(&layout, place_pointer(test, place));
+            recxl_addr address = layout_address(&layout, observable_pointer(test, observable));
             buffer_printf(line, "%" PRIx64 " ",
-                          recxl_load(worker, address, place_type(test, place).size));
+                          recxl_load(worker, address, observable_type(test, observable).size));
         }
     }
     recxl_printf(worker, "%s\n", buffer_text(line));

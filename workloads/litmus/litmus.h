@@ -9,7 +9,7 @@
  *   first_kill, last_kill   picoseconds; the one run is laid around the first, and outlasts the
  * last
  *
- * It prints a line for each run: the value of each of the test's places in hexadecimal, or
+ * It prints a line for each run: the value of each of the test's observables in hexadecimal, or
  * LITMUS_LOST for a register that died with its CN. Before those comes LITMUS_STRAY and a line
  * number for each access through a register that pointed at no location.
  */

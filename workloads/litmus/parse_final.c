@@ -13,13 +13,13 @@ static void emit(struct proposition *into, struct term term)
     into->terms[into->count++] = term;
 }
 
-static bool parse_element(struct parser *parser, struct place *place)
+static bool parse_element(struct parser *parser, struct observable *observable)
 {
     struct scanner *scanner = &parser->scanner;
-    const struct location *location = &parser->test->locations[place->index];
+    const struct location *location = &parser->test->locations[observable->index];
     unsigned line = scanner->token.line;
     uint64_t element = 0;
-    if (place->is_register || location->elements == 0) {
+    if (observable->is_register || location->elements == 0) {
         return true;
     }
     if (!scan_accept(scanner, "[") || !scan_number(scanner, &element) ||
@@ -27,37 +27,39 @@ static bool parse_element(struct parser *parser, struct place *place)
         return scan_fail(scanner, line, "name one element of the array, %s[0] to %s[%u]",
                          location->name, location->name, location->elements - 1);
     }
-    place->element = (uint8_t)element;
+    observable->element = (uint8_t)element;
     return scan_expect(scanner, "]");
 }
 
-static bool same_place(struct place a, struct place b)
+static bool same_observable(struct observable a, struct observable b)
 {
     return a.is_register == b.is_register && a.thread == b.thread && a.index == b.index &&
            a.element == b.element;
 }
 
-/* Adds the place to the test's, if it is new. */
-static bool parse_observed(struct parser *parser, bool shown, unsigned *index)
+/* Adds the observable to the test's, if it is new. */
+static bool add_observable(struct parser *parser, bool shown, unsigned *index)
 {
     struct litmus_test *test = parser->test;
     unsigned line = parser->scanner.token.line;
-    struct place place = {0};
-    if (!parse_place(parser, &place) || !parse_element(parser, &place)) {
+    struct observable observable = {0};
+    if (!parse_observable(parser, &observable) || !parse_element(parser, &observable)) {
         return false;
     }
     *index = 0;
-    while (*index < test->place_count && !same_place(test->places[*index], place)) {
+    while (*index < test->observable_count &&
+           !same_observable(test->observables[*index], observable)) {
         ++*index;
     }
-    if (*index == LITMUS_MAX_PLACES) {
+    if (*index == LITMUS_MAX_OBSERVABLES) {
         return scan_fail(&parser->scanner, line,
-                         "the final state has more values than the limit of %d", LITMUS_MAX_PLACES);
+                         "the final state has more values than the limit of %d",
+                         LITMUS_MAX_OBSERVABLES);
     }
-    if (*index == test->place_count) {
-        test->places[test->place_count++] = place;
+    if (*index == test->observable_count) {
+        test->observables[test->observable_count++] = observable;
     }
-    test->places[*index].shown |= shown;
+    test->observables[*index].shown |= shown;
     return true;
 }
 
@@ -66,17 +68,17 @@ static bool parse_comparison(struct parser *parser, struct proposition *into)
     struct scanner *scanner = &parser->scanner;
     bool shown = into != &parser->test->filter;
     struct term term = {.kind = TERM_HAS_VALUE};
-    if (!parse_observed(parser, shown, &term.place)) {
+    if (!add_observable(parser, shown, &term.observable)) {
         return false;
     }
     bool negated = scan_accept(scanner, "!=") || scan_accept(scanner, "<>");
     if (!negated && !scan_accept(scanner, "==") && !scan_expect(scanner, "=")) {
         return false;
     }
-    if (token_is(&scanner->token, "[") || comes_register_place(parser)) {
+    if (token_is(&scanner->token, "[") || comes_register(parser)) {
         unsigned other = 0;
-        parse_observed(parser, shown, &other);
-        term = (struct term){TERM_SAME_AS, term.place, other};
+        add_observable(parser, shown, &other);
+        term = (struct term){TERM_SAME_AS, term.observable, other};
     } else {
         parse_value(parser, &term.value);
     }
@@ -144,7 +146,7 @@ static bool parse_locations(struct parser *parser)
     bool ok = scan_expect(scanner, "[");
     while (ok && !scan_accept(scanner, "]")) {
         unsigned index = 0;
-        ok = parse_observed(parser, true, &index);
+        ok = add_observable(parser, true, &index);
         scan_accept(scanner, "*");
         ok = ok && (token_is(&scanner->token, "]") || scan_expect(scanner, ";"));
     }

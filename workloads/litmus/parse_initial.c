@@ -116,16 +116,16 @@ static bool parse_declaration(struct parser *parser)
     struct scanner *scanner = &parser->scanner;
     unsigned line = scanner->token.line;
     struct value_type type = {0};
-    struct place place = {0};
-    if (!parse_type(parser, &type) || !parse_place(parser, &place)) {
+    struct observable observable = {0};
+    if (!parse_type(parser, &type) || !parse_observable(parser, &observable)) {
         return false;
     }
-    if (place.is_register) {
-        struct litmus_thread *thread = &parser->test->threads[place.thread];
-        return parse_scalar(parser, type, &thread->types[place.index],
-                            &thread->initial[place.index]);
+    if (observable.is_register) {
+        struct litmus_thread *thread = &parser->test->threads[observable.thread];
+        return parse_scalar(parser, type, &thread->types[observable.index],
+                            &thread->initial[observable.index]);
     }
-    struct location *location = &parser->test->locations[place.index];
+    struct location *location = &parser->test->locations[observable.index];
     if (location->elements != 0) {
         return scan_fail(scanner, line, "the array %s has been set already", location->name);
     }

@@ -29,13 +29,13 @@ bool parse_location(struct parser *parser, unsigned *index)
     return true;
 }
 
-bool comes_register_place(const struct parser *parser)
+bool comes_register(const struct parser *parser)
 {
     struct token next = scan_peek(&parser->scanner);
     return token_is(&next, ":");
 }
 
-static bool parse_register_place(struct parser *parser, struct place *place)
+static bool parse_register_observable(struct parser *parser, struct observable *observable)
 {
     struct scanner *scanner = &parser->scanner;
     unsigned line = scanner->token.line;
@@ -58,15 +58,15 @@ static bool parse_register_place(struct parser *parser, struct place *place)
     if (parser->named_at[thread] == 0) {
         parser->named_at[thread] = line;
     }
-    *place = (struct place){.is_register = true, .thread = thread, .index = part.index};
+    *observable = (struct observable){.is_register = true, .thread = thread, .index = part.index};
     return true;
 }
 
-bool parse_place(struct parser *parser, struct place *place)
+bool parse_observable(struct parser *parser, struct observable *observable)
 {
     struct scanner *scanner = &parser->scanner;
-    if (comes_register_place(parser)) {
-        return parse_register_place(parser, place);
+    if (comes_register(parser)) {
+        return parse_register_observable(parser, observable);
     }
     bool bracketed = scan_accept(scanner, "[");
     if (!bracketed && scanner->token.kind != TOKEN_NAME) {
@@ -74,7 +74,7 @@ bool parse_place(struct parser *parser, struct place *place)
     }
     unsigned index = 0;
     bool ok = parse_location(parser, &index) && (!bracketed || scan_expect(scanner, "]"));
-    *place = (struct place){.index = index};
+    *observable = (struct observable){.index = index};
     return ok;
 }
 

@@ -19,8 +19,8 @@ bool parse_final_state(struct parser *parser);
 /* A location's name. One that is new is added to the test. */
 bool parse_location(struct parser *parser, unsigned *index);
 /* "0:EAX", "P0:EAX", "x" or "[x]". */
-bool parse_place(struct parser *parser, struct place *place);
-bool comes_register_place(const struct parser *parser);
+bool parse_observable(struct parser *parser, struct observable *observable);
+bool comes_register(const struct parser *parser);
 /* A number, or a location's name, which stands for its address. */
 bool parse_value(struct parser *parser, uint64_t *value);
 /* `size` is set only if the operand states one, as "byte ptr" does. */

@@ -9,7 +9,7 @@ enum {
     LITMUS_MAX_THREADS = 16,
     LITMUS_MAX_INSTRUCTIONS = 32, /* of one thread */
     LITMUS_MAX_LOCATIONS = 32,
-    LITMUS_MAX_PLACES = 64,
+    LITMUS_MAX_OBSERVABLES = 64,
     LITMUS_MAX_NESTING = 200, /* of a condition */
     LITMUS_NAME_BYTES = 64,
     LITMUS_REGISTERS = 16,
@@ -82,7 +82,7 @@ struct litmus_thread {
 };
 
 /* A register, variable or array element whose final value matters. */
-struct place {
+struct observable {
     bool is_register;
     bool shown; /* false if only the filter names it */
     uint8_t thread;
@@ -93,7 +93,7 @@ struct place {
 enum term_kind {
     TERM_CONSTANT, /* true if `value` is not 0 */
     TERM_HAS_VALUE,
-    TERM_SAME_AS, /* `value` is another place */
+    TERM_SAME_AS, /* `value` is another observable */
     TERM_NOT,
     TERM_AND,
     TERM_OR,
@@ -102,7 +102,7 @@ enum term_kind {
 
 struct term {
     enum term_kind kind;
-    unsigned place;
+    unsigned observable;
     uint64_t value;
 };
 
@@ -119,10 +119,10 @@ struct litmus_test {
     bool has_pointers; /* some location's address is used as a value */
     unsigned thread_count;
     unsigned location_count;
-    unsigned place_count;
+    unsigned observable_count;
     struct litmus_thread threads[LITMUS_MAX_THREADS];
     struct location locations[LITMUS_MAX_LOCATIONS];
-    struct place places[LITMUS_MAX_PLACES];
+    struct observable observables[LITMUS_MAX_OBSERVABLES];
     struct proposition filter;
     struct proposition condition; /* without its quantifier, which changes nothing that is shown */
 };
@@ -175,13 +175,16 @@ static inline bool pointer_is_valid(const struct litmus_test *test, uint64_t poi
            pointer_offset(pointer) + size <= location_bytes(&test->locations[location]);
 }
 
-static inline struct value_type place_type(const struct litmus_test *test, struct place place)
+static inline struct value_type observable_type(const struct litmus_test *test,
+                                                struct observable observable)
 {
-    return place.is_register ? test->threads[place.thread].types[place.index]
-                             : test->locations[place.index].type;
+    return observable.is_register ? test->threads[observable.thread].types[observable.index]
+                                  : test->locations[observable.index].type;
 }
 
-static inline uint64_t place_pointer(const struct litmus_test *test, struct place place)
+static inline uint64_t observable_pointer(const struct litmus_test *test,
+                                          struct observable observable)
 {
-    return pointer_to(place.index) + (uint64_t)place.element * place_type(test, place).size;
+    return pointer_to(observable.index) +
+           (uint64_t)observable.element * observable_type(test, observable).size;
 }

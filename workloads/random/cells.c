@@ -39,31 +39,31 @@ recxl_addr cells_sweep_word(const struct cells *cells, unsigned writer)
     return cells->sweeps + (uint64_t)writer * LINE_BYTES;
 }
 
-static struct cell cell_of_tile(const struct cells *cells, uint64_t tile, unsigned place)
+static struct cell cell_of_tile(const struct cells *cells, uint64_t tile, unsigned slot)
 {
     return (struct cell){
-        .address = cells->base + tile * TILE_BYTES + TILE[place].offset,
-        .size = TILE[place].size,
-        .writer = (unsigned)((tile + TILE[place].run) % cells->writers),
-        .turn = tile / cells->writers * TILE_CELLS + place,
+        .address = cells->base + tile * TILE_BYTES + TILE[slot].offset,
+        .size = TILE[slot].size,
+        .writer = (unsigned)((tile + TILE[slot].run) % cells->writers),
+        .turn = tile / cells->writers * TILE_CELLS + slot,
     };
 }
 
 struct cell cell_in_turn(const struct cells *cells, unsigned writer, uint64_t turn)
 {
-    unsigned place = turn % TILE_CELLS;
-    unsigned column = (writer + cells->writers - TILE[place].run % cells->writers) % cells->writers;
-    return cell_of_tile(cells, turn / TILE_CELLS * cells->writers + column, place);
+    unsigned slot = turn % TILE_CELLS;
+    unsigned column = (writer + cells->writers - TILE[slot].run % cells->writers) % cells->writers;
+    return cell_of_tile(cells, turn / TILE_CELLS * cells->writers + column, slot);
 }
 
 struct cell cell_around(const struct cells *cells, recxl_addr address)
 {
     uint64_t offset = address - cells->base;
-    unsigned place = TILE_CELLS - 1;
-    while (TILE[place].offset > offset % TILE_BYTES) {
-        place--;
+    unsigned slot = TILE_CELLS - 1;
+    while (TILE[slot].offset > offset % TILE_BYTES) {
+        slot--;
     }
-    return cell_of_tile(cells, offset / TILE_BYTES, place);
+    return cell_of_tile(cells, offset / TILE_BYTES, slot);
 }
 
 uint64_t cell_version(const struct cells *cells, struct cell cell, uint64_t stores)

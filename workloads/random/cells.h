@@ -16,7 +16,7 @@ enum {
     MAX_CELL_BYTES = 70,
 };
 
-/* `rows` rows of `writers` tiles. In each row, a writer has one cell of each place in a tile. */
+/* `rows` rows of `writers` tiles. In each row, a writer has one cell of each slot of a tile. */
 struct cells {
     recxl_addr base;
     uint64_t rows;
@@ -28,7 +28,7 @@ struct cell {
     recxl_addr address;
     unsigned size;
     unsigned writer;
-    uint64_t turn; /* its place in a sweep, from 0 */
+    uint64_t turn; /* its index in a sweep, from 0 */
 };
 
 uint64_t cells_bytes(const struct cells *cells);

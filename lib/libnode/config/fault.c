@@ -48,7 +48,7 @@ static bool parse_message(const char *name, enum msg_type *type, struct error *e
 {
     if (msg_parse(name, type)) {
         return *type != MSG_MEM_DATA ||
-               error_set(error, "MemData never travels alone; use Cmp-S or Cmp-E, which carry it");
+               error_set(error, "MemData is never sent alone; use Cmp-S or Cmp-E, which carry it");
     }
     struct suggestion suggestion = {.typed = name};
     for (enum msg_type known = 0; known < MSG_TYPES; known++) {

@@ -21,20 +21,20 @@ char *with_suffix(const char *path, const char *suffix, bool here)
     return mem_printf("%.*s%s", (int)(end - start), start, suffix);
 }
 
-static struct words front_end(const struct workshop *workshop, const struct request *request)
+static struct words front_end(const struct toolchain *toolchain, const struct request *request)
 {
     struct words command = clang_command(request->is_cxx);
     words_add_split(&command,
                     "-Qunused-arguments -D__RECXL__=1 -fno-strict-return " LENIENCY " -isystem");
-    words_printf(&command, "%s/include", workshop->parts);
+    words_printf(&command, "%s/include", toolchain->lib_dir);
     return command;
 }
 
-bool compile_nothing(const struct workshop *workshop, const struct request *request)
+bool compile_nothing(const struct toolchain *toolchain, const struct request *request)
 {
-    struct words command = front_end(workshop, request);
+    struct words command = front_end(toolchain, request);
     words_add_all(&command, &request->all);
-    return tool_run(workshop, &command, NULL);
+    return tool_run(&command, NULL);
 }
 
 /* clang would name these after the bitcode. */
@@ -54,10 +54,10 @@ static void name_dependencies(const struct request *request, const struct source
     free(file);
 }
 
-static bool run_front_end(const struct workshop *workshop, const struct request *request,
+static bool run_front_end(const struct toolchain *toolchain, const struct request *request,
                           const struct source *source, const char *flags, const char *output)
 {
-    struct words command = front_end(workshop, request);
+    struct words command = front_end(toolchain, request);
     words_add_all(&command, &request->compile_flags);
     words_add_all(&command, &request->front_end_flags);
     name_dependencies(request, source, &command);
@@ -68,12 +68,11 @@ static bool run_front_end(const struct workshop *workshop, const struct request 
         words_printf(&command, "-x%s", source->language);
     }
     words_add(&command, source->path);
-    return tool_run(workshop, &command, NULL);
+    return tool_run(&command, NULL);
 }
 
 /* The optimizer has had its turn, and must not move accesses between the hooks now. */
-static bool generate_code(const struct workshop *workshop, const struct request *request,
-                          const char *bitcode, const char *output)
+static bool generate_code(const struct request *request, const char *bitcode, const char *output)
 {
     struct words command = clang_command(false);
     words_add_all(&command, &request->compile_flags);
@@ -81,24 +80,24 @@ static bool generate_code(const struct workshop *workshop, const struct request 
     words_add_split(&command, request->goal == GOAL_ASSEMBLY ? "-S -o" : "-c -o");
     words_add(&command, output);
     words_add(&command, bitcode);
-    return tool_run(workshop, &command, NULL);
+    return tool_run(&command, NULL);
 }
 
-bool compile_source(struct workshop *workshop, const struct request *request,
+bool compile_source(struct toolchain *toolchain, const struct request *request,
                     const struct source *source, const char *output)
 {
     if (source->language != NULL ? word_matches(source->language, "assembler* *-header")
                                  : word_matches(source->path, "*.[sS]")) {
-        return run_front_end(workshop, request, source, "", output);
+        return run_front_end(toolchain, request, source, "", output);
     }
     struct rewrite_job job = {
-        .input = workshop_scrap(workshop, "plain.bc"),
-        .output = workshop_scrap(workshop, "rewritten.bc"),
+        .input = toolchain_temp_file(toolchain, "plain.bc"),
+        .output = toolchain_temp_file(toolchain, "rewritten.bc"),
         .strips_debug_info = !request->has_debug_info,
         .weakens = request->is_support,
     };
-    return run_front_end(workshop, request, source,
+    return run_front_end(toolchain, request, source,
                          job.strips_debug_info ? "-emit-llvm -gline-tables-only" : "-emit-llvm",
                          job.input) &&
-           rewrite_file(&job) && generate_code(workshop, request, job.output, output);
+           rewrite_file(&job) && generate_code(request, job.output, output);
 }

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "tools/recxl-cc/driver/request.h"
-#include "tools/recxl-cc/driver/workshop.h"
+#include "tools/recxl-cc/driver/toolchain.h"
 
 /* The sources in `link_items` have been replaced by their objects. */
-bool link_program(struct workshop *workshop, const struct request *request);
+bool link_program(struct toolchain *toolchain, const struct request *request);

@@ -20,7 +20,7 @@ static const char HELP[] =
     "  make CC=recxl-cc CXX=recxl-c++\n"
     "  cmake -B build -DCMAKE_C_COMPILER=recxl-cc -DCMAKE_CXX_COMPILER=recxl-c++\n";
 
-static bool compile_all(struct workshop *workshop, struct request *request)
+static bool compile_all(struct toolchain *toolchain, struct request *request)
 {
     bool ok = true;
     for (size_t i = 0; i < request->source_count; i++) {
@@ -29,23 +29,23 @@ static bool compile_all(struct workshop *workshop, struct request *request)
             with_suffix(source->path, request->goal == GOAL_ASSEMBLY ? ".s" : ".o", true);
         const char *path = request->output != NULL ? request->output : output;
         if (request->goal == GOAL_PROGRAM) {
-            path = workshop_scrap(workshop, output);
-            free(request->link_items.items[source->place]);
-            request->link_items.items[source->place] = mem_strdup(path);
+            path = toolchain_temp_file(toolchain, output);
+            free(request->link_items.items[source->link_index]);
+            request->link_items.items[source->link_index] = mem_strdup(path);
         }
-        ok = compile_source(workshop, request, source, path) && ok;
+        ok = compile_source(toolchain, request, source, path) && ok;
         free(output);
     }
     return ok;
 }
 
-static bool build(struct workshop *workshop, struct request *request)
+static bool build(struct toolchain *toolchain, struct request *request)
 {
     if (request->goal == GOAL_CLANG) {
-        return compile_nothing(workshop, request);
+        return compile_nothing(toolchain, request);
     }
-    return compile_all(workshop, request) &&
-           (request->goal != GOAL_PROGRAM || link_program(workshop, request));
+    return compile_all(toolchain, request) &&
+           (request->goal != GOAL_PROGRAM || link_program(toolchain, request));
 }
 
 int main(int argc, char **argv)
@@ -54,17 +54,17 @@ int main(int argc, char **argv)
         fputs(HELP, stdout);
         return EXIT_SUCCESS;
     }
-    struct workshop workshop = {.name = basename(argv[0])};
+    struct toolchain toolchain = {0};
     struct request request;
     struct error error;
     if (argc == 2 && strcmp(argv[1], "--version") == 0) {
-        printf("%s " RECXL_VERSION ", on\n", workshop.name);
+        printf("%s " RECXL_VERSION ", on\n", basename(argv[0]));
         fflush(stdout);
     }
-    bool ok = request_parse(&request, argc, argv, &error) && workshop_open(&workshop, &error)
-                  ? build(&workshop, &request)
-                  : complain(&workshop, "%s", error.text);
+    bool ok = request_parse(&request, argc, argv, &error) && toolchain_open(&toolchain, &error)
+                  ? build(&toolchain, &request)
+                  : print_error("%s", error.text);
     request_free(&request);
-    workshop_close(&workshop);
+    toolchain_close(&toolchain);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }

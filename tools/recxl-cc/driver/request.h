@@ -12,8 +12,8 @@ enum goal {
 
 struct source {
     char *path;
-    char *language; /* from -x, or NULL */
-    size_t place;   /* in `link_items`, which its object is to take */
+    char *language;    /* from -x, or NULL */
+    size_t link_index; /* in `link_items`, which its object is to take */
 };
 
 struct request {

@@ -72,34 +72,35 @@ static int compare_blocks(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-struct place {
+struct block_info {
     LLVMBasicBlockRef block;
     unsigned index;
     bool is_loop_head;
 };
 
-static struct place *find_place(struct place *places, unsigned count, LLVMBasicBlockRef block)
+static struct block_info *find_block(struct block_info *blocks, unsigned count,
+                                     LLVMBasicBlockRef block)
 {
-    return bsearch((const void *)&block, places, count, sizeof *places, compare_blocks);
+    return bsearch((const void *)&block, blocks, count, sizeof *blocks, compare_blocks);
 }
 
 /* Every loop has a branch to a block that is not later than its own. */
-static struct place *find_loop_heads(LLVMValueRef function, unsigned count)
+static struct block_info *find_loop_heads(LLVMValueRef function, unsigned count)
 {
-    struct place *places = mem_alloc(count, sizeof *places);
+    struct block_info *blocks = mem_alloc(count, sizeof *blocks);
     LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(function);
     for (unsigned i = 0; i < count; i++, block = LLVMGetNextBasicBlock(block)) {
-        places[i] = (struct place){block, i, false};
+        blocks[i] = (struct block_info){block, i, false};
     }
-    qsort(places, count, sizeof *places, compare_blocks);
+    qsort(blocks, count, sizeof *blocks, compare_blocks);
     for (unsigned i = 0; i < count; i++) {
-        LLVMValueRef branch = LLVMGetBasicBlockTerminator(places[i].block);
+        LLVMValueRef branch = LLVMGetBasicBlockTerminator(blocks[i].block);
         for (unsigned n = 0; n < LLVMGetNumSuccessors(branch); n++) {
-            struct place *target = find_place(places, count, LLVMGetSuccessor(branch, n));
-            target->is_loop_head |= target->index <= places[i].index;
+            struct block_info *target = find_block(blocks, count, LLVMGetSuccessor(branch, n));
+            target->is_loop_head |= target->index <= blocks[i].index;
         }
     }
-    return places;
+    return blocks;
 }
 
 static bool can_recurse(const struct instructions *own)
@@ -118,8 +119,8 @@ void count_instructions(struct rewriter *r, const struct instructions *own)
         define_tick_if_due(r);
     }
     unsigned block_count = LLVMCountBasicBlocks(r->function);
-    struct place *places = find_loop_heads(r->function, block_count);
-    find_place(places, block_count, LLVMGetEntryBasicBlock(r->function))->is_loop_head =
+    struct block_info *blocks = find_loop_heads(r->function, block_count);
+    find_block(blocks, block_count, LLVMGetEntryBasicBlock(r->function))->is_loop_head =
         can_recurse(own);
     int64_t instructions = 0;
     int64_t stores = 0;
@@ -136,10 +137,10 @@ void count_instructions(struct rewriter *r, const struct instructions *own)
             build_add(r, "recxl_private_stores", stores);
         }
         LLVMValueRef budget = build_add(r, "recxl_budget", -instructions);
-        if (find_place(places, block_count, block)->is_loop_head) {
+        if (find_block(blocks, block_count, block)->is_loop_head) {
             HOOK(r, TICK_IF_DUE, r->nothing, budget);
         }
         instructions = stores = 0;
     }
-    free(places);
+    free(blocks);
 }

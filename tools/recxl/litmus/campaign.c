@@ -61,11 +61,11 @@ static void set_orders(struct properties *properties, const struct orders *order
 static const char *take_state(struct campaign *campaign, const char *line)
 {
     struct state state = {0};
-    for (unsigned place = 0; place < campaign->test->place_count; place++) {
+    for (unsigned i = 0; i < campaign->test->observable_count; i++) {
         if (strncmp(line, LITMUS_LOST, strlen(LITMUS_LOST)) == 0) {
-            state.lost |= bit(place);
+            state.lost |= bit(i);
         } else {
-            state.values[place] = strtoull(line, NULL, 16);
+            state.values[i] = strtoull(line, NULL, 16);
         }
         line += strcspn(line, " \n");
         line += *line == ' ';

@@ -19,21 +19,21 @@ static char *respell_item(char *item, bool with_value)
     if (value != NULL) {
         *value++ = '\0';
     }
-    char *place = text_trim(item);
-    size_t length = strlen(place);
-    if (place[0] == '[' && place[length - 1] == ']') {
-        place[length - 1] = '\0';
-        place++;
+    char *name = text_trim(item);
+    size_t length = strlen(name);
+    if (name[0] == '[' && name[length - 1] == ']') {
+        name[length - 1] = '\0';
+        name++;
     }
-    for (char *letter = strchr(place, ':'); letter != NULL && *letter != '\0'; letter++) {
+    for (char *letter = strchr(name, ':'); letter != NULL && *letter != '\0'; letter++) {
         *letter = (char)tolower(*letter);
     }
     if (!with_value || value == NULL) {
-        return mem_strdup(place);
+        return mem_strdup(name);
     }
     value = text_trim(value);
-    return strncmp(value, "0x", 2) == 0 ? mem_printf("%s=%llu", place, strtoull(value, NULL, 16))
-                                        : mem_printf("%s=%s", place, value);
+    return strncmp(value, "0x", 2) == 0 ? mem_printf("%s=%llu", name, strtoull(value, NULL, 16))
+                                        : mem_printf("%s=%s", name, value);
 }
 
 /* The state's items, sorted and in one spelling, to be freed. */
@@ -154,7 +154,7 @@ void herd_log_free(struct herd_log *log)
     *log = (struct herd_log){0};
 }
 
-static bool shows_same_places(const struct listed_test *listed, const struct states *states)
+static bool shows_same_observables(const struct listed_test *listed, const struct states *states)
 {
     if (listed->count == 0) {
         return true;
@@ -180,7 +180,7 @@ const struct listed_test *herd_log_find(struct herd_log *log, const struct state
         struct listed_test *listed = &log->tests[i];
         if (strcmp(listed->name, name) == 0) {
             named = true;
-            found = after_kill || shows_same_places(listed, states) ? listed : found;
+            found = after_kill || shows_same_observables(listed, states) ? listed : found;
         }
     }
     if (found != NULL) {

@@ -118,15 +118,16 @@ static void finish_threads(struct flat_machine *machine)
     }
 }
 
-static uint64_t value_at(const struct flat_machine *machine, struct place place)
+static uint64_t value_at(const struct flat_machine *machine, struct observable observable)
 {
     const struct litmus_test *test = machine->test;
-    if (place.is_register) {
-        return machine->threads[place.thread].registers[place.index];
+    if (observable.is_register) {
+        return machine->threads[observable.thread].registers[observable.index];
     }
     uint64_t value = 0;
-    memcpy(&value, machine->memory[place.index] + pointer_offset(place_pointer(test, place)),
-           place_type(test, place).size);
+    memcpy(&value,
+           machine->memory[observable.index] + pointer_offset(observable_pointer(test, observable)),
+           observable_type(test, observable).size);
     return value;
 }
 
@@ -157,15 +158,15 @@ void order_preview(const struct litmus_test *test, uint64_t order_seed, struct s
     struct flat_machine machine = {0};
     play(&machine, test, order_seed);
     *state = (struct state){0};
-    for (unsigned i = 0; i < test->place_count; i++) {
-        state->values[i] = value_at(&machine, test->places[i]);
+    for (unsigned i = 0; i < test->observable_count; i++) {
+        state->values[i] = value_at(&machine, test->observables[i]);
     }
 }
 
 static uint32_t hash_ending(const struct flat_machine *machine, uint64_t hash)
 {
-    for (unsigned i = 0; i < machine->test->place_count; i++) {
-        hash = mix64(hash + 1) + value_at(machine, machine->test->places[i]);
+    for (unsigned i = 0; i < machine->test->observable_count; i++) {
+        hash = mix64(hash + 1) + value_at(machine, machine->test->observables[i]);
     }
     return (uint32_t)mix64(hash);
 }

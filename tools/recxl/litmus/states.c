@@ -10,7 +10,7 @@ enum {
 };
 
 /* Registers by thread, and then locations by name. */
-static bool prints_before(const struct litmus_test *test, struct place a, struct place b)
+static bool prints_before(const struct litmus_test *test, struct observable a, struct observable b)
 {
     if (a.is_register != b.is_register) {
         return a.is_register;
@@ -25,17 +25,17 @@ static bool prints_before(const struct litmus_test *test, struct place a, struct
 void states_init(struct states *states, const struct litmus_test *test)
 {
     *states = (struct states){.test = test};
-    for (unsigned place = 0; place < test->place_count; place++) {
-        if (!test->places[place].shown) {
+    for (unsigned slot = 0; slot < test->observable_count; slot++) {
+        if (!test->observables[slot].shown) {
             continue;
         }
         unsigned at = states->shown_count++;
-        while (at > 0 &&
-               prints_before(test, test->places[place], test->places[states->shown[at - 1]])) {
+        while (at > 0 && prints_before(test, test->observables[slot],
+                                       test->observables[states->shown[at - 1]])) {
             states->shown[at] = states->shown[at - 1];
             at--;
         }
-        states->shown[at] = place;
+        states->shown[at] = slot;
     }
 }
 
@@ -44,10 +44,10 @@ void states_free(struct states *states)
     free(states->items);
 }
 
-/* The value as the place's type reads it, extended to 64 bits. */
-static uint64_t typed_value(const struct litmus_test *test, unsigned place, uint64_t raw)
+/* The value as the observable's type reads it, extended to 64 bits. */
+static uint64_t typed_value(const struct litmus_test *test, unsigned slot, uint64_t raw)
 {
-    struct value_type type = place_type(test, test->places[place]);
+    struct value_type type = observable_type(test, test->observables[slot]);
     unsigned bits = 8 * type.size;
     if (bits == 0) {
         bits = raw <= UINT32_MAX ? 32 : 64;
@@ -63,14 +63,14 @@ static bool leaf_holds(const struct litmus_test *test, const struct term *term,
     if (term->kind == TERM_CONSTANT) {
         return term->value != 0;
     }
-    if (has_bit(state->lost, term->place)) {
+    if (has_bit(state->lost, term->observable)) {
         return false;
     }
-    uint64_t value = state->values[term->place];
+    uint64_t value = state->values[term->observable];
     if (term->kind == TERM_SAME_AS) {
         return !has_bit(state->lost, term->value) && value == state->values[term->value];
     }
-    return value == typed_value(test, term->place, term->value);
+    return value == typed_value(test, term->observable, term->value);
 }
 
 static bool connect(enum term_kind kind, bool left, bool right)
@@ -105,12 +105,12 @@ static bool holds(const struct litmus_test *test, const struct proposition *prop
 static int compare(const struct states *states, const struct state *a, const struct state *b)
 {
     for (unsigned i = 0; i < states->shown_count; i++) {
-        unsigned place = states->shown[i];
-        if (has_bit(a->lost, place) != has_bit(b->lost, place)) {
-            return has_bit(a->lost, place) ? 1 : -1;
+        unsigned slot = states->shown[i];
+        if (has_bit(a->lost, slot) != has_bit(b->lost, slot)) {
+            return has_bit(a->lost, slot) ? 1 : -1;
         }
-        if (a->values[place] != b->values[place]) {
-            return (int64_t)a->values[place] < (int64_t)b->values[place] ? -1 : 1;
+        if (a->values[slot] != b->values[slot]) {
+            return (int64_t)a->values[slot] < (int64_t)b->values[slot] ? -1 : 1;
         }
     }
     return 0;
@@ -143,8 +143,8 @@ void states_add(struct states *states, const struct state *raw)
 {
     const struct litmus_test *test = states->test;
     struct state state = {.lost = raw->lost};
-    for (unsigned place = 0; place < test->place_count; place++) {
-        state.values[place] = typed_value(test, place, raw->values[place]);
+    for (unsigned slot = 0; slot < test->observable_count; slot++) {
+        state.values[slot] = typed_value(test, slot, raw->values[slot]);
     }
     if (holds(test, &test->filter, &state)) {
         find_or_insert(states, &state)->runs++;
@@ -152,26 +152,28 @@ void states_add(struct states *states, const struct state *raw)
     }
 }
 
-static void format_place(const struct litmus_test *test, struct place place, struct buffer *text)
+static void format_observable(const struct litmus_test *test, struct observable observable,
+                              struct buffer *text)
 {
-    if (place.is_register) {
-        buffer_printf(text, "%u:%s", place.thread, register_name(test->dialect, place.index));
-    } else if (test->locations[place.index].elements > 0) {
-        buffer_printf(text, "%s[%u]", test->locations[place.index].name, place.element);
+    if (observable.is_register) {
+        buffer_printf(text, "%u:%s", observable.thread,
+                      register_name(test->dialect, observable.index));
+    } else if (test->locations[observable.index].elements > 0) {
+        buffer_printf(text, "%s[%u]", test->locations[observable.index].name, observable.element);
     } else {
-        buffer_printf(text, "[%s]", test->locations[place.index].name);
+        buffer_printf(text, "[%s]", test->locations[observable.index].name);
     }
 }
 
-static void format_value(const struct litmus_test *test, struct place place, uint64_t value,
-                         struct buffer *text)
+static void format_value(const struct litmus_test *test, struct observable observable,
+                         uint64_t value, struct buffer *text)
 {
     if (test->has_pointers && pointer_is_valid(test, value, 1)) {
         buffer_printf(text, "%s", test->locations[pointer_location(value)].name);
         if (pointer_offset(value) != 0) {
             buffer_printf(text, "+%u", pointer_offset(value));
         }
-    } else if (place_type(test, place).is_unsigned) {
+    } else if (observable_type(test, observable).is_unsigned) {
         buffer_printf(text, "%" PRIu64, value);
     } else {
         buffer_printf(text, "%" PRId64, (int64_t)value);
@@ -183,12 +185,12 @@ void state_format(const struct states *states, const struct state *state, struct
     const struct litmus_test *test = states->test;
     const char *separator = "";
     for (unsigned i = 0; i < states->shown_count; i++) {
-        unsigned place = states->shown[i];
-        if (!has_bit(state->lost, place)) {
+        unsigned slot = states->shown[i];
+        if (!has_bit(state->lost, slot)) {
             buffer_printf(text, "%s", separator);
-            format_place(test, test->places[place], text);
+            format_observable(test, test->observables[slot], text);
             buffer_printf(text, "=");
-            format_value(test, test->places[place], state->values[place], text);
+            format_value(test, test->observables[slot], state->values[slot], text);
             buffer_printf(text, ";");
             separator = " ";
         }

@@ -4,9 +4,9 @@
 #include "libnode/buffer.h"
 #include "workloads/litmus/test.h"
 
-/* Indexed as the test's places are. */
+/* Indexed as the test's observables are. */
 struct state {
-    uint64_t values[LITMUS_MAX_PLACES];
+    uint64_t values[LITMUS_MAX_OBSERVABLES];
     uint64_t lost; /* registers that died with their CN, a bit each */
 };
 
@@ -17,7 +17,8 @@ struct seen_state {
 
 struct states {
     const struct litmus_test *test;
-    unsigned shown[LITMUS_MAX_PLACES]; /* places, in the order in which herd prints them */
+    unsigned
+        shown[LITMUS_MAX_OBSERVABLES]; /* observables, in the order in which herd prints them */
     unsigned shown_count;
     struct seen_state *items; /* also in herd's order */
     size_t count;

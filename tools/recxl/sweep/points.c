@@ -14,7 +14,7 @@
 #include "tools/recxl/sweep/placeholders.h"
 
 enum {
-    OUT_PLACE = 3, /* in `recxl run --out DIR` */
+    OUT_INDEX = 3, /* in `recxl run --out DIR` */
 };
 
 struct builder {
@@ -47,7 +47,7 @@ static bool hash_file(const char *path, uint64_t *hash, struct error *error)
     return true;
 }
 
-static bool blame(const struct builder *builder, unsigned line)
+static bool prefix_error(const struct builder *builder, unsigned line)
 {
     return error_prefix(builder->error, "%s:%u: ", builder->sweep->plan.path, line);
 }
@@ -64,7 +64,7 @@ static void anchor(const struct builder *builder, char **word, size_t skip)
 
 static void anchor_files(const struct builder *builder, struct words *command)
 {
-    for (size_t i = OUT_PLACE + 1; i < command->count; i++) {
+    for (size_t i = OUT_INDEX + 1; i < command->count; i++) {
         char **word = &command->items[i];
         if (strcmp(word[-1], "--config") == 0 || strcmp(word[-1], "-P") == 0) {
             anchor(builder, word, 0);
@@ -104,14 +104,14 @@ static bool read_options(struct builder *builder)
     anchor_files(builder, command);
     add_axes(plan, builder->point);
     struct options *options = &builder->options;
-    bool ok = options_parse(options, (int)command->count - OUT_PLACE, command->items + OUT_PLACE,
+    bool ok = options_parse(options, (int)command->count - OUT_INDEX, command->items + OUT_INDEX,
                             NULL, builder->error) &&
               ((options->arguments.operand_count == 0 && !options->arguments.help) ||
                error_set(builder->error, "unexpected '%.60s'; a program goes after 'program ='",
                          options->arguments.help ? "--help" : options->arguments.operands[0]));
     builder->filling.threads = options->config.cluster.cns * options->config.cluster.cores;
     return ok || (error_prefix(builder->error, "the options of this case: "),
-                  blame(builder, builder->point->sweep_case->line));
+                  prefix_error(builder, builder->point->sweep_case->line));
 }
 
 /* A bare name is looked for beside the sweep file, then beside recxl, and then on PATH. */
@@ -137,7 +137,7 @@ static bool read_program(struct builder *builder)
     if (program->line == 0) {
         return options->config.run.workload[0] != '\0' ||
                (error_set(builder->error, "a case needs a program, or --workload in its options"),
-                blame(builder, builder->point->sweep_case->line));
+                prefix_error(builder, builder->point->sweep_case->line));
     }
     words_add(command, "--");
     size_t first = command->count;
@@ -147,7 +147,7 @@ static bool read_program(struct builder *builder)
     find_program(builder, &command->items[first]);
     return program_file_choose(&command->items[first], &options->config, &options->properties,
                                builder->error) ||
-           blame(builder, program->line);
+           prefix_error(builder, program->line);
 }
 
 static bool read_path(struct builder *builder, enum setting_name which, const char *otherwise,
@@ -162,7 +162,7 @@ static bool read_path(struct builder *builder, enum setting_name which, const ch
     return ok;
 }
 
-static bool read_surroundings(struct builder *builder, uint64_t *hash)
+static bool read_input_and_folder(struct builder *builder, uint64_t *hash)
 {
     struct point *point = builder->point;
     const struct setting *settings = point->sweep_case->settings;
@@ -173,11 +173,11 @@ static bool read_surroundings(struct builder *builder, uint64_t *hash)
     }
     if (stat(point->folder, &about) != 0 || !S_ISDIR(about.st_mode)) {
         error_set(builder->error, "%s is not a folder", point->folder);
-        return blame(builder, settings[SETTING_FOLDER].line);
+        return prefix_error(builder, settings[SETTING_FOLDER].line);
     }
     return strcmp(point->input, "/dev/null") == 0 ||
            hash_file(point->input, hash, builder->error) ||
-           blame(builder, settings[SETTING_STDIN].line);
+           prefix_error(builder, settings[SETTING_STDIN].line);
 }
 
 static void name_dir(struct builder *builder, uint64_t hash)
@@ -191,8 +191,8 @@ static void name_dir(struct builder *builder, uint64_t hash)
         *at = isalnum((unsigned char)*at) ? *at : '_';
     }
     point->dir = folders_choose(builder->scan, stem, &builder->options, hash);
-    free(point->command.items[OUT_PLACE]);
-    point->command.items[OUT_PLACE] = mem_strdup(point->dir);
+    free(point->command.items[OUT_INDEX]);
+    point->command.items[OUT_INDEX] = mem_strdup(point->dir);
     free(stem);
 }
 
@@ -205,7 +205,7 @@ static bool build_point(struct builder builder, size_t index)
     point->sweep_case = &plan->cases[index / plan->points_per_case];
     point->index = index;
     bool ok =
-        read_options(&builder) && read_program(&builder) && read_surroundings(&builder, &hash);
+        read_options(&builder) && read_program(&builder) && read_input_and_folder(&builder, &hash);
     if (ok) {
         name_dir(&builder, hash);
     } else {

@@ -22,11 +22,11 @@
 #define GRACE_NS (15 * NS_PER_S)
 
 enum {
-    LOOK_MS = 20
+    POLL_MS = 20
 };
 
 struct job {
-    struct point *point; /* NULL while the place is free */
+    struct point *point; /* NULL while the slot is free */
     pid_t pid;
     uint64_t start_ns;
     uint64_t stopped_ns; /* when it was sent SIGTERM, or 0 */
@@ -51,7 +51,7 @@ static void report(struct runner *runner, const struct point *point, uint64_t wa
     buffer_free(&text);
 }
 
-static _Noreturn void become(const struct point *point)
+static _Noreturn void exec_point(const struct point *point)
 {
     int log = open(point_log_path(point), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, DEFFILEMODE);
     if (process_redirect(STDERR_FILENO, log) && process_redirect(STDOUT_FILENO, FD_NULL) &&
@@ -71,7 +71,7 @@ static void start(struct runner *runner, struct job *job, struct point *point)
     run_dir_remove(point->dir, "");
     pid_t pid = process_fork(PROCESS_IN_SAME_GROUP);
     if (pid == 0) {
-        become(point);
+        exec_point(point);
     }
     if (pid < 0) {
         point_conclude(point, strerror(errno));
@@ -122,7 +122,7 @@ static void stop_if_due(const struct runner *runner, struct job *job)
     }
 }
 
-static void look_at(struct runner *runner, struct job *job)
+static void poll_job(struct runner *runner, struct job *job)
 {
     if (waitpid(job->pid, NULL, WNOHANG) == 0) {
         stop_if_due(runner, job);
@@ -165,11 +165,11 @@ bool sweep_run(struct sweep *sweep, unsigned jobs)
     runner.end = runner.jobs + jobs;
     resume(&runner);
     interrupt_catch();
-    for (bool busy = true; busy; poll(NULL, 0, busy ? LOOK_MS : 0)) {
+    for (bool busy = true; busy; poll(NULL, 0, busy ? POLL_MS : 0)) {
         busy = false;
         for (struct job *job = runner.jobs; job < runner.end; job++) {
             if (job->point != NULL) {
-                look_at(&runner, job);
+                poll_job(&runner, job);
             }
             fill(&runner, job);
             busy |= job->point != NULL;

@@ -78,7 +78,7 @@ static void note_cells(struct group *group, const struct coverage *coverage)
 static void note_crash_points(struct group *group, const struct coverage *coverage)
 {
     for (enum msg_type type = 0; type < MSG_TYPES; type++) {
-        if (type != MSG_MEM_DATA) { /* it travels inside a grant */
+        if (type != MSG_MEM_DATA) { /* it is sent inside a grant */
             note(group, coverage->died_at[type], "a death at", msg_name(type));
         }
     }

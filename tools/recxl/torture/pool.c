@@ -14,9 +14,9 @@
 #include "tools/recxl/torture/seed.h"
 
 enum {
-    LOOK_MS = 20,
-    LOOKS_PER_PROGRESS = 10,
-    HANG_LOOKS = 120 * 1000 / LOOK_MS,
+    POLL_MS = 20,
+    POLLS_PER_PROGRESS = 10,
+    HANG_POLLS = 120 * 1000 / POLL_MS,
     KEPT_HEAP_BYTES = 32 << 20,
 };
 
@@ -28,7 +28,7 @@ struct worker {
 
     pid_t pid; /* 0 once it has ended */
     uint64_t seen_schedules;
-    unsigned still_looks;
+    unsigned still_polls;
 };
 
 /* In memory that all the processes share. */
@@ -72,7 +72,7 @@ static bool start_worker(const struct pool_spec *spec, struct pool *pool, struct
         work(spec, pool, worker);
     }
     worker->pid = pid > 0 ? pid : 0;
-    worker->still_looks = 0;
+    worker->still_polls = 0;
     return pid > 0 || error_set(error, "cannot start a process: %s", strerror(errno));
 }
 
@@ -81,7 +81,7 @@ static void report_crash(const struct pool_spec *spec, struct pool *pool, struct
 {
     struct buffer report = {0};
     buffer_printf(&report, "seed %" PRIu64 ": ", worker->seed);
-    if (worker->still_looks >= HANG_LOOKS) {
+    if (worker->still_polls >= HANG_POLLS) {
         buffer_printf(&report, "a schedule hangs\n");
     } else if (WIFSIGNALED(status)) {
         buffer_printf(&report, "its process died: %s\n", strsignal(WTERMSIG(status)));
@@ -95,15 +95,15 @@ static void report_crash(const struct pool_spec *spec, struct pool *pool, struct
     worker->seeds_done++;
 }
 
-static bool look_at(const struct pool_spec *spec, struct pool *pool, struct worker *worker,
-                    struct error *error)
+static bool poll_worker(const struct pool_spec *spec, struct pool *pool, struct worker *worker,
+                        struct error *error)
 {
     int status = 0;
     if (waitpid(worker->pid, &status, WNOHANG) == 0) {
         uint64_t schedules = worker->coverage.schedules;
-        worker->still_looks = schedules == worker->seen_schedules ? worker->still_looks + 1 : 0;
+        worker->still_polls = schedules == worker->seen_schedules ? worker->still_polls + 1 : 0;
         worker->seen_schedules = schedules;
-        if (worker->still_looks == HANG_LOOKS) {
+        if (worker->still_polls == HANG_POLLS) {
             kill(worker->pid, SIGKILL);
         }
         return true;
@@ -142,16 +142,16 @@ bool pool_run(const struct pool_spec *spec, struct coverage *coverage, uint64_t 
     for (unsigned i = 0; ok && i < spec->jobs; i++) {
         ok = start_worker(spec, pool, &pool->workers[i], error);
     }
-    for (uint64_t looks = 1, running = 1; running > 0; looks++) {
+    for (uint64_t polls = 1, running = 1; running > 0; polls++) {
         pool->failures += ok ? 0 : MAX_FAILURES;
-        poll(NULL, 0, LOOK_MS);
+        poll(NULL, 0, POLL_MS);
         running = 0;
         for (struct worker *worker = pool->workers; worker < pool->workers + spec->jobs; worker++) {
-            ok &= worker->pid == 0 || look_at(spec, pool, worker, error);
+            ok &= worker->pid == 0 || poll_worker(spec, pool, worker, error);
             running += worker->pid != 0;
         }
         add_up(spec, pool, coverage, seeds_done);
-        if (spec->progress != NULL && looks % LOOKS_PER_PROGRESS == 0) {
+        if (spec->progress != NULL && polls % POLLS_PER_PROGRESS == 0) {
             spec->progress(coverage, *seeds_done);
         }
     }

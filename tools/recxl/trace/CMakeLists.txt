@@ -1,2 +1,2 @@
-add_library(trace STATIC line_story.c reader.c)
+add_library(trace STATIC line_history.c reader.c)
 target_link_libraries(trace PUBLIC launcher)

@@ -1,4 +1,4 @@
-#include "tools/recxl/narrator.h"
+#include "tools/recxl/console.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -20,35 +20,35 @@ enum {
     EXAMPLE_CN = 2,
 };
 
-void narrator_clear(struct narrator *narrator)
+void console_clear(struct console *console)
 {
-    if (narrator->progress_shown) {
+    if (console->progress_shown) {
         fputs(ERASE_LINE, stderr);
-        narrator->progress_shown = false;
+        console->progress_shown = false;
     }
 }
 
 /* A line that wrapped could not be erased again, so it is cut to fit. */
-static void show_progress(struct narrator *narrator, const char *text)
+static void show_progress(struct console *console, const char *text)
 {
     unsigned columns = terminal_of(STDERR_FILENO).columns;
-    if (columns > 0 && !narrator->output_mid_line) {
+    if (columns > 0 && !console->output_mid_line) {
         fprintf(stderr, ERASE_LINE "%.*s", (int)columns - 1, text);
-        narrator->progress_shown = true;
+        console->progress_shown = true;
     }
 }
 
 static void on_warning(void *context, const char *text)
 {
-    narrator_clear(context);
+    console_clear(context);
     fprintf(stderr, "recxl: warning: %s\n", text);
 }
 
 static void on_opened(void *context, const char *dir)
 {
-    struct narrator *narrator = context;
-    const struct config *config = narrator->config;
-    narrator->dir = mem_strdup(dir);
+    struct console *console = context;
+    const struct config *config = console->config;
+    console->dir = mem_strdup(dir);
     fprintf(stderr, "Running %s under %s: %" PRIu64 " CN%s of %" PRIu64 " core%s, %" PRIu64 " MN%s",
             config->run.workload, protocol_name(config->cluster.protocol), config->cluster.cns,
             plural(config->cluster.cns), config->cluster.cores, plural(config->cluster.cores),
@@ -77,12 +77,12 @@ static void print_pids(const int64_t *pids, unsigned first, unsigned count, cons
 
 static void on_started(void *context, const int64_t *pids)
 {
-    struct narrator *narrator = context;
-    unsigned cns = (unsigned)narrator->config->cluster.cns;
+    struct console *console = context;
+    unsigned cns = (unsigned)console->config->cluster.cns;
     fputs("\nNodes and their pids:\n", stderr);
-    print_pids(pids, SWITCH_ID, 1, narrator->dir);
-    print_pids(pids, FIRST_MN, (unsigned)narrator->config->cluster.mns, narrator->dir);
-    print_pids(pids, 0, cns, narrator->dir);
+    print_pids(pids, SWITCH_ID, 1, console->dir);
+    print_pids(pids, FIRST_MN, (unsigned)console->config->cluster.mns, console->dir);
+    print_pids(pids, 0, cns, console->dir);
     if (cns > 1) {
         unsigned victim = (unsigned)min_u64(EXAMPLE_CN, cns - 1);
         fprintf(stderr, "To crash %s, try: kill -9 %" PRId64 "\n", node_name(victim).text,
@@ -93,41 +93,41 @@ static void on_started(void *context, const int64_t *pids)
 
 static void on_status(void *context, const json_t *status)
 {
-    struct narrator *narrator = context;
+    struct console *console = context;
     struct buffer text = {0};
     uint64_t event_count = result_count(status, "event_count");
-    if (event_count > narrator->events_told) {
-        events_format(status, event_count - narrator->events_told, &text);
-        narrator->events_told = event_count;
-        narrator_clear(narrator);
+    if (event_count > console->events_shown) {
+        events_format(status, event_count - console->events_shown, &text);
+        console->events_shown = event_count;
+        console_clear(console);
         fputs(buffer_text(&text), stderr);
         text.size = 0;
     }
     progress_format(status, &text);
-    show_progress(narrator, buffer_text(&text));
+    show_progress(console, buffer_text(&text));
     buffer_free(&text);
 }
 
 static void on_output(void *context, const uint8_t *bytes, size_t size)
 {
-    struct narrator *narrator = context;
-    if (narrator->output_closed || size == 0) {
+    struct console *console = context;
+    if (console->output_closed || size == 0) {
         return;
     }
-    narrator_clear(narrator);
-    narrator->output_mid_line = bytes[size - 1] != '\n' && isatty(STDOUT_FILENO);
-    narrator->output_closed = fwrite(bytes, 1, size, stdout) != size || fflush(stdout) != 0;
-    if (narrator->output_closed && errno != EPIPE) {
+    console_clear(console);
+    console->output_mid_line = bytes[size - 1] != '\n' && isatty(STDOUT_FILENO);
+    console->output_closed = fwrite(bytes, 1, size, stdout) != size || fflush(stdout) != 0;
+    if (console->output_closed && errno != EPIPE) {
         fprintf(stderr, "recxl: warning: cannot write to standard output: %s; see %s/%s\n",
-                strerror(errno), narrator->dir, OUTPUT_FILE);
+                strerror(errno), console->dir, OUTPUT_FILE);
     }
 }
 
 static void on_error_output(void *context, const uint8_t *bytes, size_t size)
 {
-    struct narrator *narrator = context;
-    narrator_clear(narrator);
-    narrator->output_mid_line = bytes[size - 1] != '\n' && isatty(STDERR_FILENO);
+    struct console *console = context;
+    console_clear(console);
+    console->output_mid_line = bytes[size - 1] != '\n' && isatty(STDERR_FILENO);
     fwrite(bytes, 1, size, stderr);
 }
 
@@ -136,11 +136,11 @@ static void on_checking(void *context)
     show_progress(context, "checking the journals");
 }
 
-struct cluster_listener narrator_start(struct narrator *narrator, const struct config *config)
+struct cluster_listener console_start(struct console *console, const struct config *config)
 {
-    *narrator = (struct narrator){.config = config};
+    *console = (struct console){.config = config};
     return (struct cluster_listener){
-        .context = narrator,
+        .context = console,
         .warning = on_warning,
         .opened = on_opened,
         .started = on_started,
@@ -151,8 +151,8 @@ struct cluster_listener narrator_start(struct narrator *narrator, const struct c
     };
 }
 
-void narrator_free(struct narrator *narrator)
+void console_free(struct console *console)
 {
-    free(narrator->dir);
-    narrator->dir = NULL;
+    free(console->dir);
+    console->dir = NULL;
 }

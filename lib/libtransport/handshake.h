@@ -16,14 +16,14 @@
 #include "libtransport/stream.h"
 #include "libtransport/token.h"
 
-enum greeting {
-    GREETING_ANSWERED,
-    GREETING_SILENT, /* the time ran out, or a signal came */
-    GREETING_CLOSED,
-    GREETING_FAILED, /* it would fail again */
+enum handshake {
+    HANDSHAKE_ANSWERED,
+    HANDSHAKE_SILENT, /* the time ran out, or a signal came */
+    HANDSHAKE_CLOSED,
+    HANDSHAKE_FAILED, /* it would fail again */
 };
 
 /* Gives the packet that follows the proofs. With any result but the first, `error` says why not. */
-enum greeting greeting_exchange(struct stream *stream, struct hello hello,
-                                const struct token *token, int wait_s, struct packet *answer,
-                                struct error *error);
+enum handshake handshake_exchange(struct stream *stream, struct hello hello,
+                                  const struct token *token, int wait_s, struct packet *answer,
+                                  struct error *error);

@@ -2,7 +2,7 @@
  * The workload gets the body of a welcome on its standard input. On standard error it writes each
  * warning, and then any error, with a zero byte after it.
  */
-#include "tools/engine/rehearsal.h"
+#include "tools/engine/dry_run.h"
 
 #include <errno.h>
 #include <sys/mman.h>
@@ -43,9 +43,9 @@ static bool take_answer(const struct launch *launch, struct buffer *answer, int 
     return wait_status == 0;
 }
 
-bool rehearsal_run(const struct launch *launch, struct error *error)
+bool dry_run_workload(const struct launch *launch, struct error *error)
 {
-    char *const argv[] = {launch->program, PROGRAM_AS_REHEARSAL, NULL};
+    char *const argv[] = {launch->program, PROGRAM_AS_DRY_RUN, NULL};
     struct buffer answer = {0};
     int input_fd = memfd_create("input", MFD_CLOEXEC);
     int status =

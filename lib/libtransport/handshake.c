@@ -1,4 +1,4 @@
-#include "libtransport/greeting.h"
+#include "libtransport/handshake.h"
 
 struct caller {
     struct stream *stream;
@@ -6,11 +6,11 @@ struct caller {
     struct arena arena;
     struct buffer body;
     struct packet packet; /* the last that came */
-    enum greeting result;
+    enum handshake result;
     struct error *error;
 };
 
-static bool fail(struct caller *caller, enum greeting result, const char *why)
+static bool fail(struct caller *caller, enum handshake result, const char *why)
 {
     caller->result = result;
     return error_set(caller->error, "%s", why);
@@ -20,11 +20,11 @@ static bool take_packet(struct caller *caller)
 {
     enum stream_result result = stream_wait(caller->stream, caller->wait_s * 1000, &caller->packet);
     if (result == STREAM_NOTHING) {
-        caller->result = GREETING_SILENT;
+        caller->result = HANDSHAKE_SILENT;
         return error_set(caller->error, "the switch gave no answer for %d s", caller->wait_s);
     }
     if (result == STREAM_END) {
-        return fail(caller, GREETING_CLOSED, "the switch closed the link without an answer");
+        return fail(caller, HANDSHAKE_CLOSED, "the switch closed the link without an answer");
     }
     if (result == STREAM_PACKET && caller->packet.kind != PACKET_REFUSAL) {
         return true;
@@ -33,15 +33,15 @@ static bool take_packet(struct caller *caller)
                           ? text_packet_decode(&caller->arena, &caller->packet, caller->error)
                           : NULL;
     if (why == NULL) {
-        return fail(caller, GREETING_FAILED, "what listens at that address is not a switch");
+        return fail(caller, HANDSHAKE_FAILED, "what listens at that address is not a switch");
     }
-    caller->result = GREETING_FAILED;
+    caller->result = HANDSHAKE_FAILED;
     return error_set(caller->error, "refused: %s", why);
 }
 
 static bool reject_switch(struct caller *caller)
 {
-    return fail(caller, GREETING_FAILED,
+    return fail(caller, HANDSHAKE_FAILED,
                 "what listens at that address has not proved that it has the cluster's token");
 }
 
@@ -68,11 +68,11 @@ static bool exchange_proofs(struct caller *caller, const struct hello *hello,
            (token_proofs_match(&proof, &expected) || reject_switch(caller));
 }
 
-enum greeting greeting_exchange(struct stream *stream, struct hello hello,
-                                const struct token *token, int wait_s, struct packet *answer,
-                                struct error *error)
+enum handshake handshake_exchange(struct stream *stream, struct hello hello,
+                                  const struct token *token, int wait_s, struct packet *answer,
+                                  struct error *error)
 {
-    struct caller caller = {stream, wait_s, .result = GREETING_ANSWERED, .error = error};
+    struct caller caller = {stream, wait_s, .result = HANDSHAKE_ANSWERED, .error = error};
     hello.version = WIRE_VERSION;
     hello.has_token = token->is_set;
     if (token->is_set) {

@@ -1,4 +1,4 @@
-#include "tools/recxl/trace/line_story.h"
+#include "tools/recxl/trace/line_history.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -15,10 +15,10 @@ enum {
 struct entry {
     struct traced message;
     uint64_t failed;
-    size_t place;
+    size_t index;
 };
 
-struct story {
+struct history {
     uint64_t address;
     struct entry *entries;
     size_t count;
@@ -26,19 +26,19 @@ struct story {
     char states[MAX_CNS]; /* 'S', 'E', 'M', or 0 */
 };
 
-static void add(struct story *story, struct entry entry)
+static void add(struct history *history, struct entry entry)
 {
-    story->entries =
-        mem_grow(story->entries, &story->capacity, story->count + 1, sizeof *story->entries);
-    entry.place = story->count;
-    story->entries[story->count++] = entry;
+    history->entries = mem_grow(history->entries, &history->capacity, history->count + 1,
+                                sizeof *history->entries);
+    entry.index = history->count;
+    history->entries[history->count++] = entry;
 }
 
 static void on_message(void *context, const struct traced *message)
 {
-    struct story *story = context;
-    if (message->address == story->address) {
-        add(story, (struct entry){.message = *message});
+    struct history *history = context;
+    if (message->address == history->address) {
+        add(history, (struct entry){.message = *message});
     }
 }
 
@@ -59,12 +59,12 @@ static int by_departure(const void *first, const void *second)
     const struct entry *a = first;
     const struct entry *b = second;
     int order = compare(a->message.sent_ps, b->message.sent_ps);
-    return order != 0 ? order : compare(a->place, b->place);
+    return order != 0 ? order : compare(a->index, b->index);
 }
 
-static void apply(struct story *story, const struct traced *message)
+static void apply(struct history *history, const struct traced *message)
 {
-    char *state = &story->states[is_cn(message->from) ? message->from : message->to];
+    char *state = &history->states[is_cn(message->from) ? message->from : message->to];
     switch (message->type) {
     case MSG_CMP_S:
     case MSG_BI_RSP_S:
@@ -89,12 +89,12 @@ static void apply(struct story *story, const struct traced *message)
     }
 }
 
-static void print_states(const struct story *story)
+static void print_states(const struct history *history)
 {
     bool is_held = false;
     for (unsigned cn = 0; cn < MAX_CNS; cn++) {
-        if (story->states[cn] != '\0') {
-            printf(" %s:%c", node_name(cn).text, story->states[cn]);
+        if (history->states[cn] != '\0') {
+            printf(" %s:%c", node_name(cn).text, history->states[cn]);
             is_held = true;
         }
     }
@@ -106,7 +106,7 @@ static void print_time(uint64_t time_ps)
     printf("%9" PRIu64 ".%03" PRIu64 " ", time_ps / PS_PER_NS, time_ps % PS_PER_NS);
 }
 
-static void print_message(struct story *story, const struct traced *message)
+static void print_message(struct history *history, const struct traced *message)
 {
     struct buffer text = {0};
     buffer_printf(&text, "%s", msg_name(message->type));
@@ -119,42 +119,43 @@ static void print_message(struct story *story, const struct traced *message)
     if (message->version != 0) {
         buffer_printf(&text, " v%" PRIu64, message->version);
     }
-    apply(story, message);
+    apply(history, message);
     print_time(message->sent_ps);
     print_time(message->arrived_ps);
     printf(" %-4s %-4s %-26s", node_name(message->from).text, node_name(message->to).text,
            buffer_text(&text));
-    print_states(story);
+    print_states(history);
     buffer_free(&text);
 }
 
-static void print_deaths(struct story *story, const struct entry *entry)
+static void print_deaths(struct history *history, const struct entry *entry)
 {
     FOR_EACH_BIT (cn, entry->failed) {
-        story->states[cn] = '\0';
+        history->states[cn] = '\0';
         print_time(entry->message.sent_ps);
         printf("%14s %-4s %-31s", "", node_name(cn).text, "is found dead");
-        print_states(story);
+        print_states(history);
     }
 }
 
-bool line_story_print(const char *dir, uint64_t address, struct trace_extent *extent,
-                      struct error *error)
+bool line_history_print(const char *dir, uint64_t address, struct trace_extent *extent,
+                        struct error *error)
 {
-    struct story story = {.address = address - address % LINE_BYTES};
-    bool ok = trace_read(dir, (struct trace_visitor){&story, on_message, on_deaths}, extent, error);
+    struct history history = {.address = address - address % LINE_BYTES};
+    bool ok =
+        trace_read(dir, (struct trace_visitor){&history, on_message, on_deaths}, extent, error);
     /* Deaths come last in the file. */
-    if (ok && (story.count == 0 || story.entries[0].failed != 0)) {
-        printf("no message in the trace is about the line at 0x%" PRIx64 "\n", story.address);
+    if (ok && (history.count == 0 || history.entries[0].failed != 0)) {
+        printf("no message in the trace is about the line at 0x%" PRIx64 "\n", history.address);
     } else if (ok) {
-        qsort(story.entries, story.count, sizeof *story.entries, by_departure);
+        qsort(history.entries, history.count, sizeof *history.entries, by_departure);
         printf("%13s %13s  %-4s %-4s %-26s %s\n", "sent (ns)", "arrived (ns)", "from", "to",
                "message", "states");
-        for (const struct entry *at = story.entries; at < story.entries + story.count; at++) {
-            at->failed != 0 ? print_deaths(&story, at) : print_message(&story, &at->message);
+        for (const struct entry *at = history.entries; at < history.entries + history.count; at++) {
+            at->failed != 0 ? print_deaths(&history, at) : print_message(&history, &at->message);
         }
     }
-    free(story.entries);
+    free(history.entries);
     return ok;
 }
 
@@ -183,7 +184,7 @@ static size_t rank(uint64_t *items, size_t count)
     return lines;
 }
 
-bool line_story_print_busiest(const char *dir, struct trace_extent *extent, struct error *error)
+bool line_history_print_busiest(const char *dir, struct trace_extent *extent, struct error *error)
 {
     struct buffer addresses = {0};
     bool ok =
