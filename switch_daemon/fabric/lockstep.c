@@ -6,8 +6,8 @@
  *    nodes can run through it at once without hearing from each other.
  * 2. The nodes' answers are taken in only when all are there, and in the order of their ids. So the
  *    order in which the host delivered them changes nothing.
- * 3. Joins and deaths take effect between two windows. So the number of a window is enough to
- *    repeat them in a replay.
+ * 3. Joins and unscheduled deaths take effect between two windows. So the number of a window is
+ *    enough to repeat them in a replay.
  */
 #include "switch_daemon/state.h"
 
@@ -39,7 +39,7 @@ static void absorb_answers(struct sw *sw)
     }
     external_repeat(sw, EXTERNAL_DEATH);
     external_repeat(sw, EXTERNAL_STOP);
-    /* A CN is killed only after its answer is in, so it dies at the same point in every run. */
+    /* A scheduled kill waits for the CN's answer, so the CN dies at the same point in every run. */
     FOR_EACH_BIT (cn, sw->members_changing ? sw->membership.live : 0) {
         if (sw->members[cn].kill_pending || sw->members[cn].replayed_death) {
             switch_kill(sw, &sw->members[cn]);
@@ -98,7 +98,7 @@ static void wake(struct sw *sw, struct member *member, uint64_t horizon_ps)
     }
 }
 
-/* The set-up takes no model time, so its windows are empty and all start at 0. */
+/* The set-up takes no model time, so each of its windows starts and ends at 0. */
 static void open_window(struct sw *sw)
 {
     bool timeless = sw->run.phase == PHASE_SETUP;
