@@ -29,38 +29,18 @@ static bool runs_program(const struct children *children, unsigned id)
     return children->program != NULL && (children->daemon_dir == NULL || is_cn(id));
 }
 
-static char *own_folder(struct error *error)
+bool children_check_daemons(const char *daemon_dir, struct error *error)
 {
-    char *path = realpath("/proc/self/exe", NULL);
-    char *slash = path == NULL ? NULL : strrchr(path, '/');
-    if (slash == NULL) {
-        error_set(error, "cannot find this program's folder: %s", strerror(errno));
+    static const unsigned ONE_OF_EACH[] = {SWITCH_ID, FIRST_MN, 0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < COUNT_OF(ONE_OF_EACH); i++) {
+        char *path = daemon_path(daemon_dir, ONE_OF_EACH[i]);
+        ok = access(path, X_OK) == 0 ||
+             error_set(error, "cannot run %s: %s; the daemons belong beside recxl", path,
+                       strerror(errno));
         free(path);
-        return NULL;
     }
-    *slash = '\0';
-    return path;
-}
-
-static bool check_daemon(const char *daemon_dir, unsigned id, struct error *error)
-{
-    char *path = daemon_path(daemon_dir, id);
-    bool ok = access(path, X_OK) == 0 ||
-              error_set(error, "cannot run %s: %s; the daemons belong beside recxl", path,
-                        strerror(errno));
-    free(path);
     return ok;
-}
-
-char *children_find_daemons(const char *wanted, struct error *error)
-{
-    char *dir = wanted == NULL ? own_folder(error) : mem_strdup(wanted);
-    if (dir != NULL && check_daemon(dir, SWITCH_ID, error) && check_daemon(dir, FIRST_MN, error) &&
-        check_daemon(dir, 0, error)) {
-        return dir;
-    }
-    free(dir);
-    return NULL;
 }
 
 /* All lives of a node share its log. */

@@ -23,8 +23,8 @@ struct children {
     size_t capacity;
 };
 
-/* The folder that holds the three daemons, to be freed: `wanted`, or else this program's. */
-char *children_find_daemons(const char *wanted, struct error *error);
+/* Whether the folder holds the three daemons. */
+bool children_check_daemons(const char *daemon_dir, struct error *error);
 
 /*
  * Starts the daemon of `count` nodes from `id` on, with arguments that end with NULL. Its standard

@@ -1,5 +1,6 @@
 #include "tools/engine/cluster.h"
 
+#include <libgen.h>
 #include <signal.h>
 #include <stdlib.h>
 
@@ -10,6 +11,7 @@
 #include "libtransport/program_file.h"
 #include "switch_daemon/switch.h"
 #include "tools/common/interrupt.h"
+#include "tools/common/paths.h"
 #include "tools/engine/children.h"
 #include "tools/engine/dry_run.h"
 #include "tools/engine/engine.h"
@@ -170,10 +172,11 @@ static json_t *run_in_new_folder(struct launch *launch, struct error *error)
 
 static json_t *run_with_daemons(struct launch *launch, struct error *error)
 {
-    char *daemon_dir = children_find_daemons(launch->spec->daemon_dir, error);
-    launch->daemon_dir = daemon_dir;
-    json_t *result = daemon_dir == NULL ? NULL : run_in_new_folder(launch, error);
-    free(daemon_dir);
+    char *own = own_path(NULL);
+    launch->daemon_dir = launch->spec->daemon_dir != NULL ? launch->spec->daemon_dir : dirname(own);
+    json_t *result =
+        children_check_daemons(launch->daemon_dir, error) ? run_in_new_folder(launch, error) : NULL;
+    free(own);
     return result;
 }
 

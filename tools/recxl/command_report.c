@@ -1,9 +1,11 @@
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
+#include "tools/common/paths.h"
 #include "tools/recxl/commands.h"
-#include "tools/recxl/own_path.h"
 
 /* Debian's, which sees Debian's matplotlib whatever comes first on PATH. */
 #define PYTHON "/usr/bin/python3"

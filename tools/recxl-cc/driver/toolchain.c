@@ -8,23 +8,16 @@
 #include <unistd.h>
 
 #include "tools/common/interrupt.h"
+#include "tools/common/paths.h"
 #include "tools/common/process.h"
 
 bool toolchain_open(struct toolchain *toolchain, struct error *error)
 {
-    const char *temporary = getenv("TMPDIR");
-    char *self = realpath("/proc/self/exe", NULL);
-    if (self == NULL) {
-        return error_set(error, "cannot find this program's folder: %s", strerror(errno));
-    }
-    toolchain->lib_dir = mem_printf("%.*s/../lib/recxl", (int)(strrchr(self, '/') - self), self);
-    free(self);
+    toolchain->lib_dir = own_path("../lib/recxl");
     /* The tool in hand gets a signal too, or is left to finish. Then the files can be removed. */
     interrupt_catch_unless_ignored();
-    toolchain->temp_dir = mem_printf("%s/recxl-cc-XXXXXX",
-                                     temporary != NULL && *temporary != '\0' ? temporary : "/tmp");
-    return mkdtemp(toolchain->temp_dir) != NULL ||
-           error_set(error, "cannot create %s: %s", toolchain->temp_dir, strerror(errno));
+    toolchain->temp_dir = temp_dir_create("recxl-cc", error);
+    return toolchain->temp_dir != NULL;
 }
 
 void toolchain_close(struct toolchain *toolchain)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "tools/common/interrupt.h"
+#include "tools/common/paths.h"
 #include "tools/engine/memory_run.h"
 #include "tools/engine/result.h"
 #include "tools/engine/run_dir.h"
@@ -40,12 +41,8 @@ static json_t *launch_inproc(const struct cluster_spec *cluster, struct buffer *
 static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
                                 struct error *error)
 {
-    const char *parent = getenv("TMPDIR");
-    parent = parent != NULL && *parent != '\0' ? parent : P_tmpdir;
-    char *dir = mem_printf("%s/recxl-litmus-XXXXXX", parent);
-    if (mkdtemp(dir) == NULL) {
-        error_set(error, "cannot create a folder in %s: %s", parent, strerror(errno));
-        free(dir);
+    char *dir = temp_dir_create("recxl-litmus", error);
+    if (dir == NULL) {
         return NULL;
     }
     spec.dir = dir;

@@ -4,12 +4,13 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <xxhash.h>
 
 #include "libtransport/program_file.h"
-#include "tools/recxl/own_path.h"
+#include "tools/common/paths.h"
 #include "tools/recxl/sweep/folders.h"
 #include "tools/recxl/sweep/placeholders.h"
 
