@@ -8,34 +8,29 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool make_one(const char *path, struct error *error)
-{
-    return mkdir(path, ACCESSPERMS) == 0 || errno == EEXIST ||
-           error_set(error, "cannot create %s: %s", path, strerror(errno));
-}
+#include "libnode/config/ini_file.h"
 
-bool folder_create(const char *dir, struct error *error)
+bool folder_create(const char *dir, const char *name, struct error *error)
 {
-    char *path = mem_printf("%s/", dir);
-    bool ok = true;
+    char *path = mem_printf("%s/%s/", dir, name);
+    bool ok = dir[0] != '\0' || error_set(error, "the run's folder has an empty name");
     for (char *slash = path; ok && (slash = strchr(slash + 1, '/')) != NULL;) {
         *slash = '\0';
-        ok = make_one(path, error);
+        ok = mkdir(path, ACCESSPERMS) == 0 || errno == EEXIST ||
+             error_set(error, "cannot create %s: %s", path, strerror(errno));
         *slash = '/';
     }
     free(path);
     return ok;
 }
 
-bool folder_prepare(const char *dir, struct error *error)
+bool folder_has(const char *dir, const char *name)
 {
-    if (dir[0] == '\0') {
-        return error_set(error, "the run's folder has an empty name");
-    }
-    char *path = mem_printf("%s/journals", dir);
-    bool ok = folder_create(path, error);
+    char *path = mem_printf("%s/%s", dir, name);
+    struct stat about;
+    bool exists = *dir != '\0' && lstat(path, &about) == 0;
     free(path);
-    return ok;
+    return exists;
 }
 
 int folder_open(const char *dir, const char *name, int flags, struct error *error)
@@ -70,6 +65,20 @@ bool folder_publish(const char *dir, const char *name, const char *text, struct 
     }
     free(draft);
     free(path);
+    return ok;
+}
+
+bool folder_publish_inputs(const char *dir, const struct config *config,
+                           const struct properties *properties, struct error *error)
+{
+    struct buffer keys = {0};
+    struct buffer parameters = {0};
+    config_format_ini(config, &keys);
+    properties_format(properties, &parameters);
+    bool ok = folder_publish(dir, CONFIG_FILE, buffer_text(&keys), error) &&
+              folder_publish(dir, PROPERTIES_FILE, buffer_text(&parameters), error);
+    buffer_free(&keys);
+    buffer_free(&parameters);
     return ok;
 }
 

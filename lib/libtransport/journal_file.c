@@ -98,7 +98,8 @@ struct journal *journal_file_open(const char *dir, unsigned id, unsigned generat
     struct journal_file *file = mem_alloc(1, sizeof *file);
     file->path = mem_printf("%s/%s", dir, journal_name(id, generation).text);
     file->fd = -1;
-    if (!folder_prepare(dir, error) || !create_file(file, error) || !map_segment(file, error)) {
+    if (!folder_create(dir, "journals", error) || !create_file(file, error) ||
+        !map_segment(file, error)) {
         free_file(file);
         return NULL;
     }

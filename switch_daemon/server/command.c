@@ -108,36 +108,18 @@ static bool load_replay(struct request *request, struct error *error)
            error_set(error, "--replay: %s:%d: %s", request->replay_file, syntax.line, syntax.text);
 }
 
-static bool folder_has(const char *dir, const char *name)
-{
-    char *path = mem_printf("%s/%s", dir, name);
-    bool found = access(path, F_OK) == 0;
-    free(path);
-    return found;
-}
-
-/* With these two files, `recxl run --replay` can repeat a run that was started by hand. */
-static bool write_inputs(const struct request *request, struct error *error)
-{
-    struct buffer config = {0};
-    struct buffer properties = {0};
-    config_format_ini(&request->options.config, &config);
-    properties_format(&request->options.properties, &properties);
-    bool ok =
-        folder_has(request->out, "config.ini") || folder_has(request->out, "workload.properties") ||
-        (folder_publish(request->out, "config.ini", buffer_text(&config), error) &&
-         folder_publish(request->out, "workload.properties", buffer_text(&properties), error));
-    buffer_free(&config);
-    buffer_free(&properties);
-    return ok;
-}
-
 static bool prepare_folder(struct request *request, struct error *error)
 {
-    if (folder_has(request->out, "result.json") || folder_has(request->out, "address")) {
-        return error_set(error, "%s already holds a run; name another folder", request->out);
+    const char *out = request->out;
+    const struct options *options = &request->options;
+    if (folder_has(out, RESULT_FILE) || folder_has(out, ADDRESS_FILE)) {
+        return error_set(error, "%s already holds a run; name another folder", out);
     }
-    if (!folder_prepare(request->out, error) || !write_inputs(request, error)) {
+    /* A launcher has written the inputs already. A run that is started by hand has none. */
+    bool has_inputs = folder_has(out, CONFIG_FILE) || folder_has(out, PROPERTIES_FILE);
+    if (!folder_create(out, "journals", error) ||
+        (!has_inputs &&
+         !folder_publish_inputs(out, &options->config, &options->properties, error))) {
         return false;
     }
     request->dir = realpath(request->out, NULL);

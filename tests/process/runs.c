@@ -34,7 +34,7 @@ const json_t *json_in(const char *text)
 
 const char *address_of(const char *dir)
 {
-    await(run_dir_has(dir, ADDRESS_FILE) || run_dir_has(dir, RESULT_FILE));
+    await(folder_has(dir, ADDRESS_FILE) || folder_has(dir, RESULT_FILE));
     struct error error;
     char *address = run_dir_address(dir, &error);
     if (address == NULL) {

@@ -80,26 +80,13 @@ static bool check_replay(const struct cluster_spec *spec, struct error *error)
     return ok;
 }
 
-static bool write_inputs(const struct launch *launch, struct error *error)
-{
-    const struct cluster_spec *spec = launch->spec;
-    struct buffer config = {0};
-    struct buffer properties = {0};
-    config_format_ini(spec->config, &config);
-    properties_format(spec->properties, &properties);
-    bool ok = folder_publish(launch->dir, CONFIG_FILE, buffer_text(&config), error) &&
-              folder_publish(launch->dir, PROPERTIES_FILE, buffer_text(&properties), error) &&
-              (spec->replay == NULL || result_save(launch->dir, REPLAY_FILE, spec->replay, error));
-    buffer_free(&config);
-    buffer_free(&properties);
-    return ok;
-}
-
 static json_t *run_engine(const struct launch *launch, struct error *failure)
 {
-    const struct config *config = launch->spec->config;
+    const struct cluster_spec *spec = launch->spec;
+    const struct config *config = spec->config;
     json_t *status = NULL;
-    if (write_inputs(launch, failure)) {
+    if (folder_publish_inputs(launch->dir, config, spec->properties, failure) &&
+        (spec->replay == NULL || result_save(launch->dir, REPLAY_FILE, spec->replay, failure))) {
         status = config->run.engine == ENGINE_INPROC && launch->program == NULL
                      ? inproc_engine_run(launch, failure)
                      : daemon_engine_run(launch, failure);

@@ -186,7 +186,7 @@ static void follow(struct cluster *cluster)
         if (cluster->observer != NULL) {
             observe(cluster);
         } else if (cluster->address == NULL && cluster->give_up_ns == 0 &&
-                   run_dir_has(cluster->launch->dir, ADDRESS_FILE)) {
+                   folder_has(cluster->launch->dir, ADDRESS_FILE)) {
             start_nodes(cluster);
         } else {
             nap();
@@ -205,7 +205,7 @@ static void take_result(struct cluster *cluster)
     if (result != NULL) {
         json_decref(cluster->status);
         cluster->status = result;
-    } else if (run_dir_has(dir, RESULT_FILE)) {
+    } else if (folder_has(dir, RESULT_FILE)) {
         *cluster->failure = why;
     } else if (!switch_child(cluster)->running) {
         error_set(cluster->failure, "the %s before the run ended; see %s/logs/switch.log",

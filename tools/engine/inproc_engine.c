@@ -1,8 +1,10 @@
 /* Drives the in-process engine, and gives it what switch_daemon has: files, signals and a clock. */
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "libtransport/host_clock.h"
 #include "libtransport/journal_file.h"
@@ -21,7 +23,7 @@ enum {
 struct driver {
     const struct launch *launch;
     struct error *failure;
-    FILE *output;
+    int output_fd;
     struct journal_files journals;
     struct trace_file trace;
     uint64_t next_status_ns;
@@ -32,7 +34,7 @@ struct driver {
 static void on_output(void *context, const uint8_t *bytes, size_t size)
 {
     struct driver *driver = context;
-    if (fwrite(bytes, 1, size, driver->output) != size || fflush(driver->output) != 0) {
+    if (!write_fully(driver->output_fd, bytes, size)) {
         error_set(driver->failure, "cannot write %s/" OUTPUT_FILE ": %s", driver->launch->dir,
                   strerror(errno));
     }
@@ -122,22 +124,15 @@ static json_t *drive(struct driver *driver)
 
 json_t *inproc_engine_run(const struct launch *launch, struct error *failure)
 {
-    char *path = mem_printf("%s/" OUTPUT_FILE, launch->dir);
-    struct driver driver = {.launch = launch,
-                            .failure = failure,
-                            .output = fopen(path, "we"),
-                            .journals.dir = launch->dir};
-    json_t *status = NULL;
-    if (driver.output == NULL) {
-        error_set(failure, "cannot write %s: %s", path, strerror(errno));
-    } else {
-        if (trace_file_open(&driver.trace, launch->spec->config, launch->dir, failure)) {
-            status = drive(&driver);
-        }
-        trace_file_close(&driver.trace, status);
-        fclose(driver.output);
+    struct driver driver = {.launch = launch, .failure = failure, .journals.dir = launch->dir};
+    driver.output_fd = folder_open(launch->dir, OUTPUT_FILE, O_WRONLY, failure);
+    if (driver.output_fd < 0) {
+        return NULL;
     }
+    bool is_ready = trace_file_open(&driver.trace, launch->spec->config, launch->dir, failure);
+    json_t *status = is_ready ? drive(&driver) : NULL;
+    trace_file_close(&driver.trace, status);
+    close(driver.output_fd);
     journal_files_close(&driver.journals);
-    free(path);
     return status;
 }

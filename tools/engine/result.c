@@ -24,12 +24,12 @@ static bool check_exists(const char *dir, struct error *error)
     if (!S_ISDIR(about.st_mode)) {
         return error_set(error, "%s is not a folder; name the folder that holds " RESULT_FILE, dir);
     }
-    if (run_dir_has(dir, RESULT_FILE)) {
+    if (folder_has(dir, RESULT_FILE)) {
         return true;
     }
     return error_set(error, "%s has no " RESULT_FILE ": %s", dir,
-                     run_dir_has(dir, "journals") ? "the run is still going, or was cut off"
-                                                  : "it is not the folder of a run");
+                     folder_has(dir, "journals") ? "the run is still going, or was cut off"
+                                                 : "it is not the folder of a run");
 }
 
 static bool check_shape(const json_t *result, struct error *error)

@@ -24,15 +24,9 @@ static const char *const RUN_ENTRIES[] = {
     OUTPUT_FILE, REPLAY_FILE,  PROPERTIES_FILE, ERRORS_FILE, TRACE_FILE,
 };
 
-static bool refuse_folder(const char *path, struct error *error)
-{
-    return error_set(error, "cannot create %s: %s", path, strerror(errno));
-}
-
 char *run_dir_make_new(const char *workload, struct error *error)
 {
-    if (mkdir(RUNS_DIR, ACCESSPERMS) != 0 && errno != EEXIST) {
-        refuse_folder(RUNS_DIR, error);
+    if (!folder_create(RUNS_DIR, "", error)) {
         return NULL;
     }
     char stamp[32];
@@ -41,7 +35,8 @@ char *run_dir_make_new(const char *workload, struct error *error)
     strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime_r(&now, &local));
     char *path = mem_printf(RUNS_DIR "/%s-%s", stamp, workload);
     for (unsigned number = 2; mkdir(path, ACCESSPERMS) != 0; number++) {
-        bool taken = errno == EEXIST || refuse_folder(path, error);
+        bool taken =
+            errno == EEXIST || error_set(error, "cannot create %s: %s", path, strerror(errno));
         free(path);
         if (!taken) {
             return NULL;
@@ -63,7 +58,7 @@ static char *without_final_slashes(const char *path)
 static bool check_unused(const char *dir, struct error *error)
 {
     for (size_t i = 0; i < COUNT_OF(RUN_ENTRIES); i++) {
-        if (run_dir_has(dir, RUN_ENTRIES[i])) {
+        if (folder_has(dir, RUN_ENTRIES[i])) {
             return error_set(error,
                              "%s already holds a run's %s, which would be overwritten; remove the "
                              "folder or pass another --out",
@@ -80,22 +75,14 @@ static bool claim(const char *dir, struct error *error)
     return fd >= 0 && close(fd) == 0;
 }
 
-static bool make_inner(const char *dir, const char *name, struct error *error)
-{
-    char *path = mem_printf("%s/%s", dir, name);
-    bool ok = mkdir(path, ACCESSPERMS) == 0 || refuse_folder(path, error);
-    free(path);
-    return ok;
-}
-
 char *run_dir_create(const char *wanted, const struct config *config, struct error *error)
 {
     char *dir = wanted == NULL ? run_dir_make_new(config->run.workload, error)
                                : without_final_slashes(wanted);
-    bool ok = dir != NULL && check_unused(dir, error) && folder_prepare(dir, error) &&
+    bool ok = dir != NULL && check_unused(dir, error) && folder_create(dir, "journals", error) &&
               claim(dir, error) &&
               ((config->run.engine == ENGINE_INPROC && !config_runs_program(config)) ||
-               (make_inner(dir, "pids", error) && make_inner(dir, "logs", error)));
+               (folder_create(dir, "pids", error) && folder_create(dir, "logs", error)));
     if (!ok) {
         free(dir);
         return NULL;
@@ -114,15 +101,6 @@ void run_dir_remove(const char *dir, const char *part)
     char *path = mem_printf("%s%s", dir, part);
     nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
     free(path);
-}
-
-bool run_dir_has(const char *dir, const char *name)
-{
-    char *path = mem_printf("%s/%s", dir, name);
-    struct stat about;
-    bool exists = *dir != '\0' && lstat(path, &about) == 0;
-    free(path);
-    return exists;
 }
 
 bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error)

@@ -2,14 +2,7 @@
 #pragma once
 
 #include "libnode/config/options.h"
-
-#define ADDRESS_FILE "address"
-#define CONFIG_FILE "config.ini"
-#define ERRORS_FILE "errors.txt"
-#define OUTPUT_FILE "output.txt"
-#define PROPERTIES_FILE "workload.properties"
-#define REPLAY_FILE "replayed.json"
-#define RESULT_FILE "result.json"
+#include "libtransport/folder.h"
 
 /*
  * Makes `wanted`, or with NULL a new folder under runs/, with its inner folders and an empty
@@ -22,7 +15,6 @@ char *run_dir_create(const char *wanted, const struct config *config, struct err
 char *run_dir_make_new(const char *workload, struct error *error);
 /* Removes the folder with "", or a part such as "/journals". It follows no link. */
 void run_dir_remove(const char *dir, const char *part);
-bool run_dir_has(const char *dir, const char *name);
 /* The file as text_decode gives it. */
 bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error);
 /* Reads the run's configuration over that of `options`, and adds its properties. */

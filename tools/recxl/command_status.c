@@ -150,7 +150,7 @@ static int show_result(const struct view *view)
 
 static int show_folder(struct view *view)
 {
-    if (run_dir_has(view->dir, RESULT_FILE) || !run_dir_has(view->dir, ADDRESS_FILE)) {
+    if (folder_has(view->dir, RESULT_FILE) || !folder_has(view->dir, ADDRESS_FILE)) {
         return show_result(view);
     }
     struct error error;
@@ -160,7 +160,7 @@ static int show_folder(struct view *view)
     if (followed) {
         return EXIT_OK;
     }
-    if (run_dir_has(view->dir, RESULT_FILE)) {
+    if (folder_has(view->dir, RESULT_FILE)) {
         return show_result(view); /* the run ended in the meantime */
     }
     if (strstr(error.text, ": refused: ") == NULL) {

@@ -59,19 +59,14 @@ static int list(const struct sweep *sweep)
 /* Returns the descriptor that keeps other sweeps out, or -1. */
 static int claim(const char *out, struct error *error)
 {
-    char *points = mem_printf("%s/points", out);
-    int fd = -1;
-    if (folder_create(points, error)) {
-        fd = open(points, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-        if (fd < 0) {
-            error_set(error, "cannot open %s: %s", points, strerror(errno));
-        } else if (flock(fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-            error_set(error, "another sweep is running in %s", out);
-            close(fd);
-            fd = -1;
-        }
+    int fd = folder_create(out, "points", error)
+                 ? folder_open(out, "points", O_RDONLY | O_DIRECTORY, error)
+                 : -1;
+    if (fd >= 0 && flock(fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        error_set(error, "another sweep is running in %s", out);
+        close(fd);
+        return -1;
     }
-    free(points);
     return fd;
 }
 
