@@ -126,7 +126,10 @@ bool node_options_parse(struct node_options *options, const struct node_program 
     }
     options->wait_ns = wait_ps / PS_PER_NS;
     options->any_id = strcasecmp(id, "any") == 0;
-    options->program_hash = program->is_plain ? 0 : program_file_own_hash();
+    struct program_file own;
+    if (!program->is_plain && program_file_inspect(OWN_FILE, &own, &(struct error){0})) {
+        options->program_hash = own.hash;
+    }
     return (address_parse(&options->address, address, error) ||
             error_prefix(error, "--switch: ")) &&
            parse_ids(program, options->any_id ? "0" : id, &options->indexes, error) &&

@@ -8,12 +8,6 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-struct facts {
-    uint64_t hash;
-    bool has_runtime; /* of any version */
-    bool is_workload;
-};
-
 /* Whatever links this file has the mark alone in it too, so a digit has to follow. */
 static const char *find_version(const char *bytes, size_t size, const char *mark)
 {
@@ -28,11 +22,11 @@ static const char *find_version(const char *bytes, size_t size, const char *mark
     return NULL;
 }
 
-static bool inspect_bytes(const char *path, const char *bytes, size_t size, struct facts *facts,
-                          struct error *error)
+static bool inspect_bytes(const char *path, const char *bytes, size_t size,
+                          struct program_file *file, struct error *error)
 {
     const char *version = find_version(bytes, size, PROGRAM_MARK);
-    facts->has_runtime = version != NULL;
+    file->has_runtime = version != NULL;
     if (version == NULL) {
         return error_set(error, "%s was not built by recxl-cc or recxl-c++", path);
     }
@@ -41,13 +35,14 @@ static bool inspect_bytes(const char *path, const char *bytes, size_t size, stru
             error, "%s was built by ReCXL %.40s, and this is " RUNTIME_VERSION "; link it again",
             path, version);
     }
-    facts->hash = XXH3_64bits(bytes, size);
-    facts->is_workload = find_version(bytes, size, WORKLOAD_MARK) != NULL;
+    file->hash = XXH3_64bits(bytes, size);
+    file->is_workload = find_version(bytes, size, WORKLOAD_MARK) != NULL;
     return true;
 }
 
-static bool inspect(const char *path, struct facts *facts, struct error *error)
+bool program_file_inspect(const char *path, struct program_file *file, struct error *error)
 {
+    *file = (struct program_file){0};
     struct stat about;
     if (stat(path, &about) != 0 || access(path, R_OK | X_OK) != 0) {
         return error_set(error, "cannot run %s: %s", path, strerror(errno));
@@ -57,7 +52,7 @@ static bool inspect(const char *path, struct facts *facts, struct error *error)
     }
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     void *bytes = mmap(NULL, (size_t)about.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
-    bool ok = bytes != MAP_FAILED ? inspect_bytes(path, bytes, (size_t)about.st_size, facts, error)
+    bool ok = bytes != MAP_FAILED ? inspect_bytes(path, bytes, (size_t)about.st_size, file, error)
                                   : error_set(error, "cannot read %s: %s", path, strerror(errno));
     if (bytes != MAP_FAILED) {
         munmap(bytes, (size_t)about.st_size);
@@ -68,27 +63,6 @@ static bool inspect(const char *path, struct facts *facts, struct error *error)
     return ok;
 }
 
-bool program_file_inspect(const char *path, uint64_t *hash, struct error *error)
-{
-    struct facts facts = {0};
-    bool ok = inspect(path, &facts, error);
-    *hash = facts.hash;
-    return ok;
-}
-
-bool program_file_is_workload(const char *path)
-{
-    struct facts facts = {0};
-    return inspect(path, &facts, &(struct error){0}) && facts.is_workload;
-}
-
-uint64_t program_file_own_hash(void)
-{
-    struct error ignored;
-    uint64_t hash = 0;
-    return program_file_inspect(OWN_FILE, &hash, &ignored) ? hash : 0;
-}
-
 /* A bare name that is not on PATH is taken for a file here. */
 static char *search_path(const char *name)
 {
@@ -96,9 +70,9 @@ static char *search_path(const char *name)
     while (folders != NULL && *folders != '\0') {
         size_t length = strcspn(folders, ":");
         char *path = mem_printf("%.*s/%s", (int)length, folders, name);
-        struct facts facts = {0};
-        inspect(path, &facts, &(struct error){0});
-        if (length > 0 && facts.has_runtime) {
+        struct program_file file;
+        program_file_inspect(path, &file, &(struct error){0});
+        if (length > 0 && file.has_runtime) {
             return path;
         }
         free(path);
@@ -126,24 +100,24 @@ bool program_file_choose(char *const *argv, struct config *config, struct proper
                          struct error *error)
 {
     char *found = search_path(argv[0]);
-    struct facts facts = {0};
-    bool ok = inspect(found, &facts, error) &&
-              check_options(argv, facts.is_workload, config, properties, error);
+    struct program_file file;
+    bool ok = program_file_inspect(found, &file, error) &&
+              check_options(argv, file.is_workload, config, properties, error);
     char *path = ok ? realpath(found, NULL) : NULL;
     if (ok) {
         strcpy(config->run.workload, PROGRAM_WORKLOAD); /* NOLINT(*insecureAPI.strcpy): it fits */
         program_pack_parameters(properties);
-        program_describe(properties, path != NULL ? path : found, facts.hash, argv);
+        program_describe(properties, path != NULL ? path : found, file.hash, argv);
     }
     free(path);
     free(found);
     return ok;
 }
 
-bool program_file_verify(const char *path, const struct properties *properties, struct error *error)
+bool program_file_verify(const char *path, const struct properties *properties,
+                         struct program_file *file, struct error *error)
 {
-    uint64_t hash = 0;
-    return program_file_inspect(path, &hash, error) &&
-           (program_has_hash(properties, hash) ||
+    return program_file_inspect(path, file, error) &&
+           (program_has_hash(properties, file->hash) ||
             error_set(error, "%s is another binary than the one that this run is for", path));
 }

@@ -14,17 +14,20 @@
 #define RUNTIME_VERSION RECXL_VERSION " (wire version " VALUE_QUOTED(WIRE_VERSION) ")"
 #define OWN_FILE "/proc/self/exe"
 
-/* Checks that the file is such a program, of this version, and hashes it. */
-bool program_file_inspect(const char *path, uint64_t *hash, struct error *error);
-bool program_file_is_workload(const char *path);
-/* The hash of this process's own file, or 0 if that is no such program. */
-uint64_t program_file_own_hash(void);
+struct program_file {
+    bool has_runtime; /* of any version */
+    bool is_workload;
+    uint64_t hash; /* 0 unless the runtime is of this version */
+};
+
+/* Checks that the file is such a program, of this version. It fills in `file` either way. */
+bool program_file_inspect(const char *path, struct program_file *file, struct error *error);
 /*
  * Finds argv[0] as a shell would, and describes the run in `config` and `properties`. `argv` ends
  * with NULL.
  */
 bool program_file_choose(char *const *argv, struct config *config, struct properties *properties,
                          struct error *error);
-/* Whether the file is the program that the properties describe. */
+/* Inspects the file, and checks that it is the program that the properties describe. */
 bool program_file_verify(const char *path, const struct properties *properties,
-                         struct error *error);
+                         struct program_file *file, struct error *error);

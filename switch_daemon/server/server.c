@@ -111,7 +111,7 @@ static json_t *conclude(struct server *server, struct error *error)
     trace_file_close(&server->trace, result);
     char *text = json_dumps(result, JSON_INDENT(2) | JSON_REAL_PRECISION(REAL_DIGITS));
     ASSERT(text != NULL);
-    bool saved = folder_publish(server->spec->dir, "result.json", text, error);
+    bool saved = folder_publish(server->spec->dir, RESULT_FILE, text, error);
     free(text);
     say_goodbye(server, result);
     if (!saved) {
@@ -128,7 +128,7 @@ static json_t *listen_and_serve(struct server *server, struct error *error)
         return NULL;
     }
     json_t *result = NULL;
-    if (folder_publish(server->spec->dir, "address", address_format(&address).text, error)) {
+    if (folder_publish(server->spec->dir, ADDRESS_FILE, address_format(&address).text, error)) {
         daemon_log(SWITCH_ID, "listening on %s%s", address_format(&address).text,
                    server->spec->token.is_set ? ", for those who have the token" : "");
         serve_run(server, listener);
@@ -161,7 +161,7 @@ static bool start_switch(struct server *server, struct error *error)
 static bool open_errors(struct server *server, struct error *error)
 {
     server->errors_fd =
-        folder_open(server->spec->dir, "errors.txt", O_WRONLY | O_CREAT | O_APPEND, error);
+        folder_open(server->spec->dir, ERRORS_FILE, O_WRONLY | O_CREAT | O_APPEND, error);
     return server->errors_fd >= 0;
 }
 

@@ -53,7 +53,7 @@ static size_t count_listed(const struct campaign *campaign, const char *log_path
     struct error error;
     assert_true(herd_log_load(&log, log_path, &error));
     assert_non_null(herd_log_find(&log, &campaign->states, false, &error));
-    size_t count = log.tests[0].count;
+    size_t count = log.tests[0].states.count;
     herd_log_free(&log);
     return count;
 }

@@ -107,6 +107,11 @@ TEST(runs_go_side_by_side)
     }
 }
 
+static void capture(void *output, const uint8_t *bytes, size_t size)
+{
+    buffer_append(output, bytes, size);
+}
+
 static void run_quietly(const char *engine, struct buffer *output)
 {
     struct config config;
@@ -119,11 +124,12 @@ static void run_quietly(const char *engine, struct buffer *output)
                                       .properties = &(struct properties){0},
                                       .dir = engine,
                                       .daemon_dir = BIN_DIR};
-    json_t *result = cluster_run_quietly(&spec, output, &error);
+    const struct cluster_listener listener = {output, .output = capture};
+    json_t *result = cluster_run(&spec, &listener, &error);
     assert_string_equal(result_text(result, "verdict"), "consistent");
     assert_string_equal(result_text(result, "digest"), digest_in(engine));
     json_decref(result);
-    assert_null(cluster_run_quietly(&spec, NULL, &error));
+    assert_null(cluster_run(&spec, &(struct cluster_listener){0}, &error));
     assert_contains(error.text, "already holds");
 }
 

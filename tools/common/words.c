@@ -41,6 +41,24 @@ size_t words_find(const struct words *words, const char *word)
     return i;
 }
 
+static int compare_words(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+void words_sort(struct words *words)
+{
+    if (words->count > 0) {
+        qsort(words->items, words->count, sizeof *words->items, compare_words);
+    }
+}
+
+bool words_search(const struct words *sorted, const char *word)
+{
+    return sorted->count > 0 && bsearch(&word, sorted->items, sorted->count, sizeof *sorted->items,
+                                        compare_words) != NULL;
+}
+
 void words_free(struct words *words)
 {
     for (size_t i = 0; i < words->count; i++) {

@@ -16,6 +16,8 @@ void words_printf(struct words *words, const char *format, ...) PRINTF_LIKE(2);
 void words_add_all(struct words *words, const struct words *more);
 /* The word's index, or `count`. */
 size_t words_find(const struct words *words, const char *word);
+void words_sort(struct words *words);
+bool words_search(const struct words *sorted, const char *word);
 void words_free(struct words *words);
 
 /*

@@ -42,11 +42,12 @@ static bool refuse_workload(const char *name, struct error *error)
 static bool check_workload(const struct launch *launch, struct error *error)
 {
     if (config_runs_program(launch->spec->config)) {
-        return launch->program == NULL
-                   ? error_set(error, "a program goes after `--`, as in: recxl run -- ./app")
-                   : program_file_verify(launch->program, launch->spec->properties, error) &&
-                         (!program_file_is_workload(launch->program) ||
-                          dry_run_workload(launch, error));
+        if (launch->program == NULL) {
+            return error_set(error, "a program goes after `--`, as in: recxl run -- ./app");
+        }
+        struct program_file file;
+        return program_file_verify(launch->program, launch->spec->properties, &file, error) &&
+               (!file.is_workload || dry_run_workload(launch, error));
     }
     if (launch->workload == NULL) {
         return refuse_workload(launch->spec->config->run.workload, error);
@@ -195,21 +196,5 @@ json_t *cluster_run(const struct cluster_spec *spec, const struct cluster_listen
                                                            : run_with_daemons(&launch, error);
     }
     free(launch.program);
-    return result;
-}
-
-static void capture(void *context, const uint8_t *bytes, size_t size)
-{
-    buffer_append(context, bytes, size);
-}
-
-json_t *cluster_run_quietly(const struct cluster_spec *spec, struct buffer *output,
-                            struct error *error)
-{
-    struct cluster_listener listener = {.context = output, .output = output ? capture : NULL};
-    json_t *result = cluster_run(spec, &listener, error);
-    if (result != NULL && interrupt_signal() != 0) {
-        raise(interrupt_signal());
-    }
     return result;
 }

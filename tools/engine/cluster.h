@@ -44,10 +44,3 @@ bool cluster_check_input(const struct cluster_spec *spec, const struct cluster_l
  */
 json_t *cluster_run(const struct cluster_spec *spec, const struct cluster_listener *listener,
                     struct error *error);
-/*
- * The same, printing nothing. The workload's output is appended to `output`, which may be NULL. A
- * signal that ended the run is raised again once the cluster is gone, so that Ctrl-C ends a caller
- * that runs one cluster after another.
- */
-json_t *cluster_run_quietly(const struct cluster_spec *spec, struct buffer *output,
-                            struct error *error);

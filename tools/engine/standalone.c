@@ -20,7 +20,7 @@ static struct node *create_node(const struct welcome *welcome, unsigned id, stru
                   welcome->config.run.workload);
         return NULL;
     }
-    if (!program_file_verify(OWN_FILE, &welcome->properties, error)) {
+    if (!program_file_verify(OWN_FILE, &welcome->properties, &(struct program_file){0}, error)) {
         return NULL;
     }
     const struct cn_spec spec = {

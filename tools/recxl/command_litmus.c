@@ -97,12 +97,12 @@ static void compare(struct session *session, const struct campaign *campaign,
         }
         buffer_free(&text);
     }
-    if (seen < listed->count) {
+    if (seen < listed->states.count) {
         fprintf(stderr, "%s: saw %zu of the %zu listed states\n", campaign->path, seen,
-                listed->count);
+                listed->states.count);
     }
     session->compared_tests++;
-    session->listed_states += listed->count;
+    session->listed_states += listed->states.count;
     session->seen_states += seen;
 }
 

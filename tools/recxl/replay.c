@@ -39,10 +39,10 @@ static bool has_outdated_program(const json_t *earlier)
 static bool adopt_program(struct properties *properties, struct error *error)
 {
     char *path = program_path(properties);
-    uint64_t hash = 0;
-    bool ok = path == NULL || program_file_inspect(path, &hash, error);
+    struct program_file file;
+    bool ok = path == NULL || program_file_inspect(path, &file, error);
     if (ok && path != NULL) {
-        program_describe(properties, path, hash, (char *[]){NULL});
+        program_describe(properties, path, file.hash, (char *[]){NULL});
     }
     free(path);
     return ok;

@@ -7,13 +7,8 @@
 
 #include "libnode/config/text_file.h"
 
-static int compare_texts(const void *a, const void *b)
-{
-    return strcmp(*(char *const *)a, *(char *const *)b);
-}
-
 /* Versions and options of herd differ in "[x]" or "x", in the case of registers, and in base. */
-static char *respell_item(char *item, bool with_value)
+static void add_respelled(struct words *items, char *item, bool with_value)
 {
     char *value = strchr(item, '=');
     if (value != NULL) {
@@ -29,35 +24,32 @@ static char *respell_item(char *item, bool with_value)
         *letter = (char)tolower(*letter);
     }
     if (!with_value || value == NULL) {
-        return mem_strdup(name);
+        words_add(items, name);
+    } else if (strncmp(skip_blanks(value), "0x", 2) == 0) {
+        words_printf(items, "%s=%llu", name, strtoull(value, NULL, 16));
+    } else {
+        words_printf(items, "%s=%s", name, text_trim(value));
     }
-    value = text_trim(value);
-    return strncmp(value, "0x", 2) == 0 ? mem_printf("%s=%llu", name, strtoull(value, NULL, 16))
-                                        : mem_printf("%s=%s", name, value);
 }
 
 /* The state's items, sorted and in one spelling, to be freed. */
 static char *respell(const char *state, bool with_values)
 {
-    char *copy = mem_strdup(state);
-    char **items = mem_alloc(strlen(state) / 2 + 1, sizeof *items);
-    size_t count = 0;
+    char *text = mem_strdup(state);
+    struct words items = {0};
     char *rest = NULL;
-    for (char *item = strtok_r(text_trim(copy), ";", &rest); item != NULL;
+    for (char *item = strtok_r(text_trim(text), ";", &rest); item != NULL;
          item = strtok_r(NULL, ";", &rest)) {
-        items[count++] = respell_item(item, with_values);
+        add_respelled(&items, item, with_values);
     }
-    qsort(items, count, sizeof *items, compare_texts);
-    struct buffer text = {0};
-    for (size_t i = 0; i < count; i++) {
-        buffer_printf(&text, "%s;", items[i]);
-        free(items[i]);
+    words_sort(&items);
+    struct buffer joined = {0};
+    for (size_t i = 0; i < items.count; i++) {
+        buffer_printf(&joined, "%s;", items.items[i]);
     }
-    char *respelled = mem_strdup(buffer_text(&text));
-    buffer_free(&text);
-    free(items);
-    free(copy);
-    return respelled;
+    words_free(&items);
+    free(text);
+    return (char *)buffer_text(&joined);
 }
 
 struct reader {
@@ -85,21 +77,19 @@ static const char *after_word(const char *line, const char *word)
 static bool read_states(struct reader *reader, struct listed_test *listed, const char *count_text)
 {
     uint64_t count = strtoull(count_text, NULL, 10);
-    while (listed->count < count) {
+    while (listed->states.count < count) {
         const char *line = next_line(reader);
         /* An empty line is the one state of a test that shows nothing. */
         if (line == NULL || (strchr(line, '=') == NULL && (*line != '\0' || count > 1))) {
-            return error_set(reader->error,
-                             "%s:%u: expected %" PRIu64 " states of %.100s, but found %zu",
-                             reader->log->path, reader->line, count, listed->name, listed->count);
+            return error_set(
+                reader->error, "%s:%u: expected %" PRIu64 " states of %.100s, but found %zu",
+                reader->log->path, reader->line, count, listed->name, listed->states.count);
         }
-        listed->states =
-            mem_grow(listed->states, &listed->capacity, listed->count + 1, sizeof *listed->states);
-        listed->states[listed->count++] = respell(line, true);
+        char *state = respell(line, true);
+        words_add(&listed->states, state);
+        free(state);
     }
-    if (listed->count > 0) {
-        qsort(listed->states, listed->count, sizeof *listed->states, compare_texts);
-    }
+    words_sort(&listed->states);
     return true;
 }
 
@@ -143,10 +133,7 @@ bool herd_log_load(struct herd_log *log, const char *path, struct error *error)
 void herd_log_free(struct herd_log *log)
 {
     for (size_t i = 0; i < log->count; i++) {
-        for (size_t state = 0; state < log->tests[i].count; state++) {
-            free(log->tests[i].states[state]);
-        }
-        free(log->tests[i].states);
+        words_free(&log->tests[i].states);
         free(log->tests[i].name);
     }
     free(log->tests);
@@ -156,13 +143,13 @@ void herd_log_free(struct herd_log *log)
 
 static bool shows_same_observables(const struct listed_test *listed, const struct states *states)
 {
-    if (listed->count == 0) {
+    if (listed->states.count == 0) {
         return true;
     }
     struct buffer any_state = {0};
     state_format(states, &(struct state){0}, &any_state);
     char *ours = respell(buffer_text(&any_state), false);
-    char *theirs = respell(listed->states[0], false);
+    char *theirs = respell(listed->states.items[0], false);
     bool same = strcmp(ours, theirs) == 0;
     free(ours);
     free(theirs);
@@ -197,8 +184,7 @@ const struct listed_test *herd_log_find(struct herd_log *log, const struct state
 bool listed_test_has(const struct listed_test *listed, const char *state)
 {
     char *key = respell(state, true);
-    bool has = listed->count > 0 && bsearch(&key, listed->states, listed->count,
-                                            sizeof *listed->states, compare_texts) != NULL;
+    bool has = words_search(&listed->states, key);
     free(key);
     return has;
 }
@@ -218,8 +204,8 @@ bool listed_test_covers(const struct listed_test *listed, const char *state)
 {
     char *part = respell(state, true);
     bool covers = false;
-    for (size_t i = 0; i < listed->count && !covers; i++) {
-        covers = has_items(listed->states[i], part);
+    for (size_t i = 0; i < listed->states.count && !covers; i++) {
+        covers = has_items(listed->states.items[i], part);
     }
     free(part);
     return covers;

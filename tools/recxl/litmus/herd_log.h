@@ -1,13 +1,12 @@
 /* What herd7 prints: for each test, every final state that its model allows. */
 #pragma once
 
+#include "tools/common/words.h"
 #include "tools/recxl/litmus/states.h"
 
 struct listed_test {
     char *name;
-    char **states; /* in one spelling, and sorted */
-    size_t count;
-    size_t capacity;
+    struct words states; /* in one spelling, and sorted */
     bool taken;
 };
 
