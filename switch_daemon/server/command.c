@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "libnode/config/ini_file.h"
 #include "libnode/config/options.h"
 #include "libtransport/daemon_log.h"
 #include "libtransport/daemon_process.h"

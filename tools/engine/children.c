@@ -13,7 +13,6 @@
 #include "libnode/config/program.h"
 #include "libtransport/folder.h"
 #include "tools/common/process.h"
-#include "tools/engine/run_dir.h"
 
 enum {
     MAX_ARGUMENTS = 12,

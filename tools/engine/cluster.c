@@ -1,11 +1,9 @@
 #include "tools/engine/cluster.h"
 
 #include <libgen.h>
-#include <signal.h>
 #include <stdlib.h>
 
 #include "cn_daemon/core/plan.h"
-#include "libnode/config/ini_file.h"
 #include "libnode/config/suggest.h"
 #include "libtransport/folder.h"
 #include "libtransport/program_file.h"

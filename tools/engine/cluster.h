@@ -35,6 +35,7 @@ struct cluster_listener {
 /* Only the check of the input with which cluster_run begins. It does not look at `spec->dir`. */
 bool cluster_check_input(const struct cluster_spec *spec, const struct cluster_listener *listener,
                          struct error *error);
+
 /*
  * Returns what it wrote to result.json, as a new object. NULL, with the reason, means bad input:
  * no process was started. SIGINT and SIGTERM end the run as `failed`.

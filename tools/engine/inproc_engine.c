@@ -6,13 +6,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "libtransport/folder.h"
 #include "libtransport/host_clock.h"
 #include "libtransport/journal_file.h"
 #include "switch_daemon/server/trace_file.h"
 #include "tools/common/interrupt.h"
 #include "tools/engine/engine.h"
 #include "tools/engine/inproc.h"
-#include "tools/engine/run_dir.h"
 
 #define STATUS_PERIOD_NS (200 * NS_PER_MS)
 

@@ -1,5 +1,4 @@
 /* A program that recxl-cc has built is a CN daemon, or a whole cluster, with the program inside. */
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>

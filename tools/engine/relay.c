@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "libtransport/folder.h"
-#include "tools/engine/run_dir.h"
 
 bool relay_open(struct relay *relay, const struct launch *launch, struct error *error)
 {

@@ -1,7 +1,7 @@
 #include <stdio.h>
 
+#include "libtransport/folder.h"
 #include "tools/engine/result.h"
-#include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
 #include "tools/recxl/commands.h"
 #include "tools/recxl/summary.h"

@@ -130,16 +130,13 @@ static int run(const struct request *request)
     struct console console;
     struct cluster_listener listener = console_start(&console, spec.config);
     struct error error;
-    int status;
     if (request->dry_run) {
-        status = cluster_check_input(&spec, &listener, &error) ? EXIT_OK : command_refuse(&error);
-    } else {
-        json_t *result = cluster_run(&spec, &listener, &error);
-        console_clear(&console);
-        status = result == NULL ? command_refuse(&error) : conclude(request, console.dir, result);
-        json_decref(result);
+        return cluster_check_input(&spec, &listener, &error) ? EXIT_OK : command_refuse(&error);
     }
-    console_free(&console);
+    json_t *result = cluster_run(&spec, &listener, &error);
+    console_clear(&console);
+    int status = result == NULL ? command_refuse(&error) : conclude(request, console.dir, result);
+    json_decref(result);
     return status;
 }
 

@@ -3,13 +3,12 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "libnode/ids.h"
+#include "libtransport/folder.h"
 #include "tools/engine/result.h"
-#include "tools/engine/run_dir.h"
 #include "tools/recxl/node_table.h"
 #include "tools/recxl/summary.h"
 #include "tools/recxl/terminal.h"
@@ -48,7 +47,7 @@ static void on_opened(void *context, const char *dir)
 {
     struct console *console = context;
     const struct config *config = console->config;
-    console->dir = mem_strdup(dir);
+    snprintf(console->dir, sizeof console->dir, "%s", dir);
     fprintf(stderr, "Running %s under %s: %" PRIu64 " CN%s of %" PRIu64 " core%s, %" PRIu64 " MN%s",
             config->run.workload, protocol_name(config->cluster.protocol), config->cluster.cns,
             plural(config->cluster.cns), config->cluster.cores, plural(config->cluster.cores),
@@ -149,10 +148,4 @@ struct cluster_listener console_start(struct console *console, const struct conf
         .error_output = on_error_output,
         .checking = on_checking,
     };
-}
-
-void console_free(struct console *console)
-{
-    free(console->dir);
-    console->dir = NULL;
 }

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 
 #include "libnode/config/units.h"
+#include "libtransport/folder.h"
 #include "tools/engine/result.h"
-#include "tools/engine/run_dir.h"
 #include "tools/engine/verdict.h"
 
 enum {

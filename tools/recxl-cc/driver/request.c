@@ -81,8 +81,7 @@ static void add_source(struct request *request, const char *path, const char *la
     request->sources = mem_grow(request->sources, &request->source_capacity,
                                 request->source_count + 1, sizeof *request->sources);
     request->sources[request->source_count++] =
-        (struct source){mem_strdup(path), language != NULL ? mem_strdup(language) : NULL,
-                        request->link_items.count};
+        (struct source){path, language, request->link_items.count};
     words_add(&request->link_items, path);
 }
 
@@ -204,10 +203,6 @@ bool request_parse(struct request *request, int argc, char **argv, struct error 
 
 void request_free(struct request *request)
 {
-    for (size_t i = 0; i < request->source_count; i++) {
-        free(request->sources[i].path);
-        free(request->sources[i].language);
-    }
     free(request->sources);
     words_free(&request->all);
     words_free(&request->compile_flags);

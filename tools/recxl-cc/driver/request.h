@@ -10,10 +10,11 @@ enum goal {
     GOAL_CLANG, /* no code is made, as with -E or --version, so clang can answer alone */
 };
 
+/* The texts point into the request's `all`. */
 struct source {
-    char *path;
-    char *language;    /* from -x, or NULL */
-    size_t link_index; /* in `link_items`, which its object is to take */
+    const char *path;
+    const char *language; /* from -x, or NULL */
+    size_t link_index;    /* in `link_items`, which its object is to take */
 };
 
 struct request {

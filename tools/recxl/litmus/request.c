@@ -7,7 +7,6 @@
 
 #include "libnode/config/text_file.h"
 #include "libnode/config/units.h"
-#include "workloads/litmus/test.h"
 
 bool is_litmus_file(const char *path)
 {
