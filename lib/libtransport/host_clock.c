@@ -15,11 +15,10 @@ uint64_t host_now_ns(void)
     return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
 }
 
-struct timeval host_timeval(uint64_t span_ns)
+double host_now_s(void *context)
 {
-    uint64_t rounded_ns = span_ns + NS_PER_US - 1;
-    return (struct timeval){(time_t)(rounded_ns / NS_PER_S),
-                            (suseconds_t)(rounded_ns % NS_PER_S / NS_PER_US)};
+    (void)context;
+    return (double)host_now_ns() / (double)NS_PER_S;
 }
 
 struct model_clock model_clock_start(double dilation, uint64_t now_ns)

@@ -1,8 +1,6 @@
 /* Real time, and model time as the wall clock derives it from real time. */
 #pragma once
 
-#include <sys/time.h>
-
 #include "libnode/base.h"
 
 #define NS_PER_US UINT64_C(1000)
@@ -11,8 +9,8 @@
 
 /* Monotonic, from an arbitrary start. */
 uint64_t host_now_ns(void);
-/* Rounds up, so that a timer never fires early. */
-struct timeval host_timeval(uint64_t span_ns);
+/* The same in seconds, in the shape of switch_listener.wall_s. It ignores `context`. */
+double host_now_s(void *context);
 
 /* Reads `anchor_ps` at the real time `anchor_ns`, and runs `dilation` times slower than that. */
 struct model_clock {

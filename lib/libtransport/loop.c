@@ -149,37 +149,39 @@ void loop_turn(struct loop *loop, uint64_t wait_ns)
     loop->awaited = NULL;
 }
 
-static struct event *add_flag(struct loop *loop, int source, short what, const struct timeval *span,
+static struct event *add_flag(struct loop *loop, int source, short what, uint64_t span_ns,
                               bool *flag)
 {
+    /* Rounded up, so that a timer never fires early. */
+    uint64_t rounded_ns = span_ns + NS_PER_US - 1;
+    const struct timeval span = {(time_t)(rounded_ns / NS_PER_S),
+                                 (suseconds_t)(rounded_ns % NS_PER_S / NS_PER_US)};
     struct event *event = event_new(loop->base, source, what, set_flag, flag);
-    ASSERT(event != NULL && event_add(event, span) == 0);
+    ASSERT(event != NULL && event_add(event, span_ns == WAIT_FOREVER ? NULL : &span) == 0);
     return event;
 }
 
 struct event *loop_wake_on_bell(struct loop *loop, int bell)
 {
-    return add_flag(loop, bell, EV_READ | EV_PERSIST | EV_ET, NULL, NULL);
+    return add_flag(loop, bell, EV_READ | EV_PERSIST | EV_ET, WAIT_FOREVER, NULL);
 }
 
 struct event *loop_flag_after(struct loop *loop, uint64_t span_ns, bool *flag)
 {
-    struct timeval span = host_timeval(span_ns);
-    return add_flag(loop, -1, 0, &span, flag);
+    return add_flag(loop, -1, 0, span_ns, flag);
 }
 
 struct event *loop_flag_every(struct loop *loop, uint64_t period_ns, bool *flag)
 {
-    struct timeval period = host_timeval(period_ns);
-    return add_flag(loop, -1, EV_PERSIST, &period, flag);
+    return add_flag(loop, -1, EV_PERSIST, period_ns, flag);
 }
 
 struct event *loop_flag_on_input(struct loop *loop, int fd, bool *flag)
 {
-    return add_flag(loop, fd, EV_READ | EV_PERSIST, NULL, flag);
+    return add_flag(loop, fd, EV_READ | EV_PERSIST, WAIT_FOREVER, flag);
 }
 
 struct event *loop_flag_on_signal(struct loop *loop, int signal, bool *flag)
 {
-    return add_flag(loop, signal, EV_SIGNAL | EV_PERSIST, NULL, flag);
+    return add_flag(loop, signal, EV_SIGNAL | EV_PERSIST, WAIT_FOREVER, flag);
 }

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "libnode/config/arguments.h"
 #include "libtransport/daemon_log.h"
 #include "libtransport/daemon_process.h"
 #include "libtransport/host_clock.h"
@@ -97,22 +98,23 @@ static int run(const struct node_program *program, const struct node_options *op
     return ok ? EXIT_OK : EXIT_CLUSTER_FAILED;
 }
 
+/* --help and --version win over any mistake. */
 int node_daemon_main(const struct node_program *program, int argc, char **argv)
 {
     daemon_process_prepare();
+    if (arguments_find(argc, argv, "--help") < argc || arguments_find(argc, argv, "-h") < argc) {
+        node_options_print_help(program);
+        return EXIT_OK;
+    }
+    if (arguments_find(argc, argv, "--version") < argc) {
+        printf("%s %s (wire version %d)\n", program->name, RECXL_VERSION, WIRE_VERSION);
+        return EXIT_OK;
+    }
     struct node_options options;
     struct error error;
     if (!node_options_parse(&options, program, argc, argv, &error)) {
         fprintf(stderr, "%s: %s\n", program->name, error.text);
         return EXIT_BAD_INPUT;
-    }
-    if (options.help) {
-        node_options_print_help(program);
-        return EXIT_OK;
-    }
-    if (options.version) {
-        printf("%s %s (wire version %d)\n", program->name, RECXL_VERSION, WIRE_VERSION);
-        return EXIT_OK;
     }
     return run(program, &options);
 }

@@ -96,14 +96,7 @@ static bool read_flags(const struct flag *flags, int argc, char **argv, struct e
 bool node_options_parse(struct node_options *options, const struct node_program *program, int argc,
                         char **argv, struct error *error)
 {
-    *options = (struct node_options){
-        .help =
-            arguments_find(argc, argv, "--help") < argc || arguments_find(argc, argv, "-h") < argc,
-        .version = arguments_find(argc, argv, "--version") < argc,
-    };
-    if (options->help || options->version) {
-        return true;
-    }
+    *options = (struct node_options){0};
     const char *address = NULL;
     const char *id = NULL;
     const char *wait = DEFAULT_WAIT;

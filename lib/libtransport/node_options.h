@@ -6,8 +6,6 @@
 #include "libtransport/token.h"
 
 struct node_options {
-    bool help; /* with either of these two, nothing else was looked at */
-    bool version;
     struct address address;
     uint64_t indexes; /* the nodes to run, as a set that counts from the program's first id */
     bool any_id;      /* if so, one node, which the switch names */

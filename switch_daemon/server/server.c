@@ -76,12 +76,6 @@ static void on_trace(void *context, const struct msg *msg, uint64_t sent_ps)
     trace_file_add(&server->trace, msg, sent_ps);
 }
 
-static double read_wall_clock(void *context)
-{
-    (void)context;
-    return (double)host_now_ns() / (double)NS_PER_S;
-}
-
 /* Closing a link that has unread input can reset it, so the nodes get to close first. */
 static void say_goodbye(struct server *server, const json_t *result)
 {
@@ -147,7 +141,7 @@ static bool start_switch(struct server *server, struct error *error)
         .error_output = on_error_output,
         .event = on_event,
         .trace = spec->config->trace.enabled ? on_trace : NULL,
-        .wall_s = read_wall_clock,
+        .wall_s = host_now_s,
     };
     if (spec->local != NULL) {
         server->sw = spec->local->start(spec, listener, error);

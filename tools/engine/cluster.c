@@ -156,16 +156,6 @@ static json_t *run_in_new_folder(struct launch *launch, struct error *error)
     return result;
 }
 
-static json_t *run_with_daemons(struct launch *launch, struct error *error)
-{
-    char *own = own_path(NULL);
-    launch->daemon_dir = launch->spec->daemon_dir != NULL ? launch->spec->daemon_dir : dirname(own);
-    json_t *result =
-        children_check_daemons(launch->daemon_dir, error) ? run_in_new_folder(launch, error) : NULL;
-    free(own);
-    return result;
-}
-
 /* The caller frees `launch->program`, whatever the outcome. */
 static bool accept_input(struct launch *launch, struct error *error)
 {
@@ -187,12 +177,15 @@ bool cluster_check_input(const struct cluster_spec *spec, const struct cluster_l
 json_t *cluster_run(const struct cluster_spec *spec, const struct cluster_listener *listener,
                     struct error *error)
 {
+    char *own = own_path(NULL);
     struct launch launch = {.spec = spec, .listener = listener};
-    json_t *result = NULL;
-    if (accept_input(&launch, error)) {
-        result = spec->config->run.engine == ENGINE_INPROC ? run_in_new_folder(&launch, error)
-                                                           : run_with_daemons(&launch, error);
+    if (spec->config->run.engine != ENGINE_INPROC) {
+        launch.daemon_dir = spec->daemon_dir != NULL ? spec->daemon_dir : dirname(own);
     }
+    bool ok = accept_input(&launch, error) &&
+              (launch.daemon_dir == NULL || children_check_daemons(launch.daemon_dir, error));
+    json_t *result = ok ? run_in_new_folder(&launch, error) : NULL;
     free(launch.program);
+    free(own);
     return result;
 }

@@ -54,12 +54,6 @@ static void on_trace(void *context, const struct msg *msg, uint64_t sent_ps)
     trace_file_add(&driver->trace, msg, sent_ps);
 }
 
-static double read_wall_clock(void *context)
-{
-    (void)context;
-    return (double)host_now_ns() / (double)NS_PER_S;
-}
-
 /* A replay stops in the window that its first run stopped in, whatever the real clock says. */
 static void keep_duration(struct driver *driver, struct sw *sw, uint64_t now_ns)
 {
@@ -104,7 +98,7 @@ static json_t *drive(struct driver *driver)
                      .output = on_output,
                      .event = on_event,
                      .trace = spec->config->trace.enabled ? on_trace : NULL,
-                     .wall_s = read_wall_clock},
+                     .wall_s = host_now_s},
         .open_journal = journal_files_open,
         .journal_context = &driver->journals,
     };

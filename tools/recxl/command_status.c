@@ -179,8 +179,7 @@ static int show_address(struct view *view, const char *address)
     return follow(view, address, &error) ? EXIT_OK : report_lost_switch(&error);
 }
 
-static int show_health(const struct view *view, const char *target, bool is_address,
-                       const char *node)
+static int show_health(const struct view *view, const char *target, const char *node)
 {
     struct error error;
     unsigned id = NODES_OF_THIS_HOST;
@@ -191,7 +190,7 @@ static int show_health(const struct view *view, const char *target, bool is_addr
     }
     struct node_name name =
         id == NODES_OF_THIS_HOST ? (struct node_name){"this host"} : node_name(id);
-    if (!health_check(target, is_address, &view->token, id, &error)) {
+    if (!health_check(target, view->dir == NULL, &view->token, id, &error)) {
         printf("%s is unhealthy: %s\n", name.text, error.text);
         return EXIT_CHECK_FAILED;
     }
@@ -218,12 +217,8 @@ int command_status(int argc, char **argv)
         return command_refuse(&error);
     }
     bool is_address = strchr(target, ':') != NULL && access(target, F_OK) != 0;
-    if (health != NULL) {
-        return command_finish_output(show_health(&view, target, is_address, health));
-    }
-    if (is_address) {
-        return command_finish_output(show_address(&view, target));
-    }
-    view.dir = target;
-    return command_finish_output(show_folder(&view));
+    view.dir = is_address ? NULL : target;
+    return command_finish_output(health != NULL ? show_health(&view, target, health)
+                                 : is_address   ? show_address(&view, target)
+                                                : show_folder(&view));
 }

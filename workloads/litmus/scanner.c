@@ -22,13 +22,11 @@ static const char *const LONG_SYMBOLS[] = {"/\\", "\\/", "=>", "==", "!=", "<>"}
 bool scan_fail(struct scanner *scanner, unsigned line, const char *format, ...)
 {
     if (!scanner->failed) {
-        struct buffer text = {0};
         va_list args;
         va_start(args, format);
-        buffer_vprintf(&text, format, args);
+        vsnprintf(scanner->error->text, sizeof scanner->error->text, format, args);
         va_end(args);
-        error_set(scanner->error, "%.600s:%u: %s", scanner->origin, line, buffer_text(&text));
-        buffer_free(&text);
+        error_prefix(scanner->error, "%.600s:%u: ", scanner->origin, line);
     }
     scanner->failed = true;
     scanner->rest = "";

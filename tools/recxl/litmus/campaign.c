@@ -133,7 +133,7 @@ static enum exit_status run_batch(struct campaign *campaign, const struct litmus
         config.run.seed = rng_seeded(config.run.seed, batch.index).state;
         properties_set(&properties, "test", buffer_text(&campaign->text), "litmus");
         set_orders(&properties, orders, batch);
-        struct cluster_spec spec = {&config, &properties, .daemon_dir = request->daemon_dir};
+        struct cluster_spec spec = {&config, .properties = &properties};
         result = litmus_launch(spec, &output, error);
     }
     enum exit_status status = EXIT_BAD_INPUT;

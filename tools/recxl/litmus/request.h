@@ -17,7 +17,6 @@ struct litmus_request {
     const char *log;         /* NULL for the .expected file beside each test */
     uint64_t doomed_threads; /* from --kill P0, a bit each */
     uint64_t doomed_cns;     /* from --kill cn0, with no time */
-    const char *daemon_dir;  /* NULL for the folder of this program */
 
     /* What the user has set, and so is not chosen or varied for each test. */
     bool gave_cns;
