@@ -28,7 +28,7 @@ struct cn {
 
 static void receive(struct cn *cn, const struct msg *msg)
 {
-    switch (msg->type) {
+    switch (msg->opcode) {
     case MSG_CMP:
     case MSG_CMP_S:
     case MSG_CMP_E:
@@ -124,7 +124,7 @@ static void look_ahead(const struct cn *cn, const struct frame *down)
 {
     size_t count = min_u64(down->msg_count, MOST_LOOKED_AHEAD);
     for (const struct msg *msg = down->msgs; msg < down->msgs + count; msg++) {
-        if (msg->type == MSG_REPL || msg->type == MSG_VAL) {
+        if (msg->opcode == MSG_REPL || msg->opcode == MSG_VAL) {
             intake_prefetch(&cn->unit.intake, msg);
         }
     }

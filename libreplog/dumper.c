@@ -37,8 +37,7 @@ static struct msg *send(struct dumper *dumper, enum msg_type type, unsigned mn)
 {
     struct msg *msg = port_send_bulk(dumper->port, type, FIRST_MN + mn);
     msg->epoch = dumper->epoch;
-    msg->flags = dumper->share == NULL ? MSG_WHOLE_LOG : 0;
-    msg->seq = dumper->chunks_sent[mn];
+    msg->whole_log = dumper->share == NULL;
     return msg;
 }
 
@@ -59,11 +58,12 @@ static size_t send_chunk(struct dumper *dumper, unsigned mn)
     for (size_t at = 0; at < chunk->size; at += LINE_BYTES) {
         size_t size = min_u64(LINE_BYTES, chunk->size - at);
         struct msg *piece = send(dumper, MSG_LOG_DUMP, mn);
-        piece->stamp = (uint32_t)at;
-        piece->tag = (uint32_t)chunk->size;
-        piece->mask = low_bits(size);
-        memset(piece->data, 0, LINE_BYTES);
-        memcpy(piece->data, chunk->bytes + at, size);
+        piece->chunk = dumper->chunks_sent[mn];
+        piece->chunk_offset = (uint32_t)at;
+        piece->chunk_bytes = (uint32_t)chunk->size;
+        piece->byte_mask = low_bits(size);
+        memset(piece->chunk_data, 0, LINE_BYTES);
+        memcpy(piece->chunk_data, chunk->bytes + at, size);
     }
     dumper->chunks_sent[mn]++;
     size_t entries = staged->size / LOG_ENTRY_BYTES;
@@ -105,7 +105,7 @@ void dumper_step(struct dumper *dumper, struct dram_log *log)
     unsigned mn;
     if (!stage_chunk(dumper, log, &mn)) {
         for (mn = 0; mn < dumper->config->cluster.mns; mn++) {
-            send(dumper, MSG_DUMP_DONE, mn);
+            send(dumper, MSG_DUMP_DONE, mn)->chunks = dumper->chunks_sent[mn];
         }
         dumper->next_ps = NEVER;
         return;

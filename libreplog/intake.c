@@ -11,17 +11,17 @@ enum repl_state {
 
 struct waiting_repl {
     uint8_t state;
-    uint32_t tag;
+    uint32_t store_index;
     struct commit commit; /* all but the version */
 };
 
 struct stamped {
     bool present;
-    uint8_t type;
+    uint8_t opcode;
     uint8_t core;
     uint32_t seq;
     uint32_t line;
-    uint32_t tag;
+    uint32_t recovery_epoch;
     uint64_t version;
 };
 
@@ -121,7 +121,7 @@ static bool admit(struct intake *intake, const struct seq_ring *ring, uint32_t s
     ack->core = repl->commit.core;
     ack->line = repl->commit.line;
     ack->seq = seq;
-    ack->tag = repl->tag;
+    ack->store_index = repl->store_index;
     return true;
 }
 
@@ -147,11 +147,11 @@ void intake_repl(struct intake *intake, const struct msg *repl)
         return;
     }
     waiting->state = HELD_BACK;
-    waiting->tag = repl->tag;
+    waiting->store_index = repl->store_index;
     waiting->commit.line = repl->line;
     waiting->commit.cn = repl->src;
     waiting->commit.core = repl->core;
-    waiting->commit.mask = repl->mask;
+    waiting->commit.mask = repl->byte_mask;
     memcpy(waiting->commit.data, repl->data, LINE_BYTES);
     intake->held_back++;
     if (!admit(intake, ring, repl->seq, waiting)) {
@@ -215,7 +215,7 @@ static bool validate(struct intake *intake, struct source *source, const struct 
 
 static bool take_turn(struct intake *intake, struct source *source, const struct stamped *next)
 {
-    switch (next->type) {
+    switch (next->opcode) {
     case MSG_VAL:
         return validate(intake, source, next);
     case MSG_DUMP_MARK:
@@ -225,7 +225,7 @@ static bool take_turn(struct intake *intake, struct source *source, const struct
         source->period++;
         return true;
     default:
-        source->flush_epoch = next->tag;
+        source->flush_epoch = next->recovery_epoch;
         return true;
     }
 }
@@ -234,18 +234,18 @@ void intake_stamped(struct intake *intake, const struct msg *msg)
 {
     struct source *source = &intake->sources[msg->src];
     struct seq_ring *ring = &source->stamped;
-    struct stamped *next = seq_ring_at(ring, msg->stamp, sizeof *next);
+    struct stamped *next = seq_ring_at(ring, msg->timestamp, sizeof *next);
     if (next == NULL || next->present) {
         port_reject(intake->port, msg, "its timestamp is used or out of range");
         return;
     }
     *next = (struct stamped){
         .present = true,
-        .type = msg->type,
+        .opcode = msg->opcode,
         .core = msg->core,
         .seq = msg->seq,
         .line = msg->line,
-        .tag = msg->tag,
+        .recovery_epoch = msg->recovery_epoch,
         .version = msg->version,
     };
     for (;;) {

@@ -15,11 +15,11 @@ static struct msg *send(struct sender *sender, enum msg_type type, unsigned unit
 static struct msg *send_stamped(struct sender *sender, enum msg_type type, unsigned unit)
 {
     struct msg *msg = send(sender, type, unit);
-    msg->stamp = sender->stamps[unit]++;
+    msg->timestamp = sender->stamps[unit]++;
     return msg;
 }
 
-uint64_t sender_repl(struct sender *sender, unsigned core, uint32_t tag, uint32_t line,
+uint64_t sender_repl(struct sender *sender, unsigned core, uint32_t store_index, uint32_t line,
                      uint64_t mask, const uint8_t *data)
 {
     uint64_t group = placement_group(&sender->placement, line);
@@ -27,9 +27,9 @@ uint64_t sender_repl(struct sender *sender, unsigned core, uint32_t tag, uint32_
         struct msg *repl = send(sender, MSG_REPL, unit);
         repl->core = (uint8_t)core;
         repl->seq = sender->repls[core][unit]++;
-        repl->tag = tag;
+        repl->store_index = store_index;
         repl->line = line;
-        repl->mask = mask;
+        repl->byte_mask = mask;
         memcpy(repl->data, data, LINE_BYTES);
     }
     return group;
@@ -56,6 +56,6 @@ void sender_mark(struct sender *sender)
 void sender_flush(struct sender *sender, uint32_t recovery_epoch, uint64_t members)
 {
     FOR_EACH_BIT (unit, members) {
-        send_stamped(sender, MSG_LOG_FLUSH, unit)->tag = recovery_epoch;
+        send_stamped(sender, MSG_LOG_FLUSH, unit)->recovery_epoch = recovery_epoch;
     }
 }

@@ -22,8 +22,8 @@ struct sender {
 
 /* Starts the numbering afresh. */
 void sender_init(struct sender *sender, struct port *port, const struct placement *placement);
-/* Sends a store to its line's replica group, and returns the group. REPL_ACKs return `tag`. */
-uint64_t sender_repl(struct sender *sender, unsigned core, uint32_t tag, uint32_t line,
+/* Sends a store to its line's replica group, and returns the group. REPL_ACKs return the index. */
+uint64_t sender_repl(struct sender *sender, unsigned core, uint32_t store_index, uint32_t line,
                      uint64_t mask, const uint8_t *data);
 /* The core's oldest replicated store has committed. All of its VALs go in one frame. */
 void sender_val(struct sender *sender, unsigned core, uint32_t line, uint64_t version);

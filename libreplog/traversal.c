@@ -4,25 +4,16 @@
 
 void wanted_write(struct msg *fetch, uint32_t line, uint64_t after_version)
 {
-    ASSERT(fetch->seq < WANTED_PER_MSG);
-    if (fetch->seq == 0) {
-        memset(fetch->data, 0, LINE_BYTES);
-    }
-    uint8_t *item = fetch->data + (size_t)fetch->seq++ * WANTED_BYTES;
-    memcpy(item, &line, sizeof line);
-    memcpy(item + sizeof line, &after_version, sizeof after_version);
-    fetch->mask = low_bits(fetch->seq * WANTED_BYTES);
+    ASSERT(fetch->wanted_count < WANTED_PER_MSG);
+    fetch->wanted[fetch->wanted_count++] = (struct msg_wanted){line, after_version};
+    fetch->byte_mask = low_bits(fetch->wanted_count * WANTED_BYTES);
 }
 
 struct wanted wanted_read(const struct msg *fetch, unsigned index)
 {
     ASSERT(index < WANTED_PER_MSG);
-    struct wanted wanted = {0};
-    const uint8_t *item = fetch->data + (size_t)index * WANTED_BYTES;
-    memcpy(&wanted.line, item, sizeof wanted.line);
-    memcpy(&wanted.after_version, item + sizeof wanted.line, sizeof wanted.after_version);
-    wanted.version = wanted.after_version;
-    return wanted;
+    struct msg_wanted item = fetch->wanted[index];
+    return (struct wanted){item.line, item.after_version, .version = item.after_version};
 }
 
 /* Later commits have been seen already, so this one only fills the bytes that they left. */

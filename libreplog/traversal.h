@@ -13,9 +13,8 @@
 
 #include "libreplog/dram_log.h"
 
-/* How FetchLatestVers lists the lines: line (4 bytes) and memory's version (8). */
 enum {
-    WANTED_BYTES = 12,
+    WANTED_BYTES = sizeof(struct msg_wanted),
     WANTED_PER_MSG = LINE_BYTES / WANTED_BYTES,
 };
 

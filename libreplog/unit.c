@@ -98,13 +98,12 @@ static void receive_stamped(struct unit *unit, const struct msg *msg)
 
 static void receive_release(struct unit *unit, const struct msg *release)
 {
-    bool whole_log = (release->flags & MSG_WHOLE_LOG) != 0;
     if (unit->unreleased == 0 || release->epoch != unit->dumper.epoch ||
-        whole_log != unit->saving) {
+        release->whole_log != unit->saving) {
         return; /* for a dump that a recovery has cut short */
     }
     unit->unreleased &= ~bit(release->src - FIRST_MN);
-    if (unit->unreleased == 0 && !whole_log) {
+    if (unit->unreleased == 0 && !release->whole_log) {
         dram_log_drop_oldest(&unit->log);
         intake_retry(&unit->intake);
         dump_if_all_marked(unit);
@@ -123,9 +122,9 @@ static void answer_fetch(struct unit *unit, unsigned mn_id, struct fetch *fetch)
         struct msg *answer = port_send_bulk(port, MSG_FETCH_LATEST_VERS_RESP, mn_id);
         answer->epoch = unit->pause_epoch;
         answer->line = wanted->line;
-        answer->seq = wanted->commits;
+        answer->commits = wanted->commits;
         answer->version = wanted->version;
-        answer->mask = wanted->mask;
+        answer->byte_mask = wanted->mask;
         memcpy(answer->data, wanted->data, LINE_BYTES);
     }
     free(fetch->wanted);
@@ -138,12 +137,12 @@ static void receive_fetch(struct unit *unit, const struct msg *msg)
         return; /* from a recovery that was interrupted */
     }
     struct fetch *fetch = &unit->fetches[msg->src - FIRST_MN];
-    fetch->wanted =
-        mem_grow(fetch->wanted, &fetch->capacity, fetch->count + msg->seq, sizeof *fetch->wanted);
-    for (unsigned i = 0; i < msg->seq; i++) {
+    fetch->wanted = mem_grow(fetch->wanted, &fetch->capacity, fetch->count + msg->wanted_count,
+                             sizeof *fetch->wanted);
+    for (unsigned i = 0; i < msg->wanted_count; i++) {
         fetch->wanted[fetch->count++] = wanted_read(msg, i);
     }
-    if (fetch->count >= msg->tag) {
+    if (fetch->count >= msg->total_lines) {
         answer_fetch(unit, msg->src, fetch);
     }
 }
@@ -151,13 +150,13 @@ static void receive_fetch(struct unit *unit, const struct msg *msg)
 void unit_receive(struct unit *unit, const struct msg *msg)
 {
     uint32_t epoch = unit->sender.placement.epoch;
-    if (msg->type == MSG_FETCH_LATEST_VERS) {
+    if (msg->opcode == MSG_FETCH_LATEST_VERS) {
         receive_fetch(unit, msg);
-    } else if (msg->type == MSG_DUMP_RELEASE) {
+    } else if (msg->opcode == MSG_DUMP_RELEASE) {
         receive_release(unit, msg);
     } else if (msg->epoch > epoch) {
         *msg_fifo_push(&unit->early) = *msg;
-    } else if (msg->epoch == epoch && msg->type == MSG_REPL) {
+    } else if (msg->epoch == epoch && msg->opcode == MSG_REPL) {
         intake_repl(&unit->intake, msg);
     } else if (msg->epoch == epoch) {
         receive_stamped(unit, msg);

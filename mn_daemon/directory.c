@@ -91,9 +91,9 @@ static void grant(struct directory *directory, struct line_info *info,
                                 directory->config->memory.dram_latency_ps);
     msg->line = request->line;
     msg->version = info->version;
-    msg->mask = msg->time_ps - request->transit_ps;
+    msg->rtt_start_ps = msg->time_ps - request->transit_ps;
     if (needs_data) {
-        msg->flags = MSG_DATA;
+        msg->mem_data = true;
         memory_read(directory->memory, request->line, msg->data);
     }
 }
@@ -111,7 +111,7 @@ static bool try_grant(struct directory *directory, struct line_info *info, struc
         struct msg *snoop = port_send(directory->port,
                                       request->exclusive ? MSG_BI_SNP_INV : MSG_BI_SNP_DATA, cn, 0);
         snoop->line = request->line;
-        snoop->flags = info->owned ? MSG_EXCLUSIVE : 0;
+        snoop->exclusive = info->owned;
     }
     return false;
 }
@@ -133,8 +133,8 @@ static void receive_request(struct directory *directory, struct line_info *info,
     struct request request = {
         .line = msg->line,
         .cn = msg->src,
-        .exclusive = msg->type == MSG_MEM_INV || (msg->flags & MSG_EXCLUSIVE) != 0,
-        .transit_ps = directory->port->now_ps - msg->mask,
+        .exclusive = msg->opcode == MSG_MEM_INV || msg->exclusive,
+        .transit_ps = directory->port->now_ps - msg->rtt_start_ps,
     };
     if (info->busy || !try_grant(directory, info, &request)) {
         enqueue(directory, info, request);
@@ -151,7 +151,7 @@ static void receive_snoop_answer(struct directory *directory, struct line_info *
     }
     first->snooped &= ~bit(msg->src);
     info->owned = false;
-    if (msg->type == MSG_BI_RSP_I) {
+    if (msg->opcode == MSG_BI_RSP_I) {
         info->holders &= ~bit(msg->src);
     }
     serve(directory, info, msg->line);
@@ -171,8 +171,8 @@ static bool snoop_crossed(const struct directory *directory, const struct line_i
 static void receive_write(struct directory *directory, struct line_info *info,
                           const struct msg *msg)
 {
-    bool has_data = msg->type != MSG_MEM_CLN_EVCT;
-    bool as_owner = has_data || (msg->flags & MSG_EXCLUSIVE) != 0;
+    bool has_data = msg->opcode != MSG_MEM_CLN_EVCT;
+    bool as_owner = has_data || msg->exclusive;
     if (!has_bit(info->holders, msg->src) || (as_owner && !info->owned)) {
         port_reject(directory->port, msg, "the sender does not hold the line like that");
         return;
@@ -180,13 +180,13 @@ static void receive_write(struct directory *directory, struct line_info *info,
     if (has_data) {
         memory_write(directory->memory, msg->line, msg->version, msg_data_mask(msg), msg->data);
     }
-    bool persists = msg->type == MSG_MEM_WR_PTL;
+    bool persists = msg->opcode == MSG_MEM_WR_PTL;
     struct msg *done = port_send(directory->port, MSG_CMP, msg->src,
                                  persists ? directory->config->memory.pmem_latency_ps
                                           : directory->config->memory.dram_latency_ps);
     done->line = msg->line;
-    if (!persists && (msg->flags & MSG_KEEP) == 0) {
-        done->flags = snoop_crossed(directory, info, msg, as_owner) ? MSG_SNOOPED : 0;
+    if (!persists && !msg->keep) {
+        done->snooped = snoop_crossed(directory, info, msg, as_owner);
         info->holders &= ~bit(msg->src);
         info->owned = false;
     }
@@ -197,9 +197,9 @@ void directory_receive(struct directory *directory, const struct msg *msg)
     struct line_info *info = memory_info(directory->memory, msg->line);
     if (!has_bit(directory->members, msg->src)) {
         port_reject(directory->port, msg, "the sender is not a member");
-    } else if (msg->type == MSG_MEM_RD || msg->type == MSG_MEM_INV) {
+    } else if (msg->opcode == MSG_MEM_RD || msg->opcode == MSG_MEM_INV) {
         receive_request(directory, info, msg);
-    } else if (msg->type == MSG_BI_RSP_S || msg->type == MSG_BI_RSP_I) {
+    } else if (msg->opcode == MSG_BI_RSP_S || msg->opcode == MSG_BI_RSP_I) {
         receive_snoop_answer(directory, info, msg);
     } else {
         receive_write(directory, info, msg);

@@ -19,7 +19,7 @@ struct mn {
 
 static void receive(struct mn *mn, const struct msg *msg)
 {
-    switch (msg->type) {
+    switch (msg->opcode) {
     case MSG_LOG_DUMP:
     case MSG_DUMP_DONE:
         saved_log_receive(&mn->saved, msg);

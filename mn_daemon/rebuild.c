@@ -66,10 +66,10 @@ static void ask_replica(struct rebuild *rebuild, unsigned cn, uint32_t total)
         if (!has_bit(lost->unanswered, cn)) {
             continue;
         }
-        if (fetch == NULL || fetch->seq == WANTED_PER_MSG) {
+        if (fetch == NULL || fetch->wanted_count == WANTED_PER_MSG) {
             fetch = port_send_bulk(memory->port, MSG_FETCH_LATEST_VERS, cn);
             fetch->epoch = rebuild->view.epoch;
-            fetch->tag = total;
+            fetch->total_lines = total;
         }
         wanted_write(fetch, lost->newest.line, lost->newest.version);
     }
@@ -162,11 +162,11 @@ static void take_answer(struct rebuild *rebuild, const struct msg *answer)
     }
     lost->unanswered &= ~bit(answer->src);
     /* No dump of this epoch comes before InitRecovResp, so memory's version is still as asked. */
-    bool unbroken = answer->version - answer->seq == memory_info(memory, answer->line)->version;
+    bool unbroken = answer->version - answer->commits == memory_info(memory, answer->line)->version;
     if (unbroken && answer->version >= lost->newest.version) {
         lost->vouched = true;
         lost->newest.version = answer->version;
-        lost->newest.mask = answer->mask;
+        lost->newest.mask = answer->byte_mask;
         memcpy(lost->newest.data, answer->data, LINE_BYTES);
     }
     if (--rebuild->answers_due == 0) {
@@ -177,9 +177,9 @@ static void take_answer(struct rebuild *rebuild, const struct msg *answer)
 /* Whatever belongs to an older epoch is left over from a recovery that was interrupted. */
 void rebuild_receive(struct rebuild *rebuild, const struct msg *msg)
 {
-    if (msg->type == MSG_INIT_RECOV && msg->epoch > rebuild->view.epoch) {
+    if (msg->opcode == MSG_INIT_RECOV && msg->epoch > rebuild->view.epoch) {
         start(rebuild, view_read(msg), msg->src);
-    } else if (msg->type == MSG_FETCH_LATEST_VERS_RESP && msg->epoch == rebuild->view.epoch) {
+    } else if (msg->opcode == MSG_FETCH_LATEST_VERS_RESP && msg->epoch == rebuild->view.epoch) {
         take_answer(rebuild, msg);
     }
 }

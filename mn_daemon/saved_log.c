@@ -73,11 +73,11 @@ static void fold_released(struct saved_log *saved)
     }
 }
 
-static void send_release(struct saved_log *saved, unsigned cn, uint8_t flags)
+static void send_release(struct saved_log *saved, unsigned cn, bool whole_log)
 {
     struct msg *release = port_send(saved->port, MSG_DUMP_RELEASE, cn, 0);
     release->epoch = saved->epoch;
-    release->flags = flags;
+    release->whole_log = whole_log;
 }
 
 static void release_period(struct saved_log *saved)
@@ -86,30 +86,30 @@ static void release_period(struct saved_log *saved)
     FOR_EACH_BIT (cn, saved->members) {
         saved->released[cn] = saved->arriving[cn];
         saved->arriving[cn] = (struct dump){0};
-        send_release(saved, cn, 0);
+        send_release(saved, cn, false);
     }
     saved->arrived = 0;
 }
 
 static bool take_piece(struct dump *dump, const struct msg *piece)
 {
-    size_t size = count_bits(piece->mask);
-    if (piece->seq >= MAX_CHUNKS || piece->tag > MAX_CHUNK_BYTES) {
+    size_t size = count_bits(piece->byte_mask);
+    if (piece->chunk >= MAX_CHUNKS || piece->chunk_bytes > MAX_CHUNK_BYTES) {
         return false;
     }
     size_t old_capacity = dump->capacity;
-    dump->chunks = mem_grow(dump->chunks, &dump->capacity, piece->seq + 1, sizeof *dump->chunks);
+    dump->chunks = mem_grow(dump->chunks, &dump->capacity, piece->chunk + 1, sizeof *dump->chunks);
     memset(dump->chunks + old_capacity, 0, (dump->capacity - old_capacity) * sizeof *dump->chunks);
 
-    struct chunk *chunk = &dump->chunks[piece->seq];
+    struct chunk *chunk = &dump->chunks[piece->chunk];
     if (chunk->bytes.size == 0) {
-        memset(buffer_extend(&chunk->bytes, piece->tag), 0, piece->tag);
-        chunk->missing = piece->tag;
+        memset(buffer_extend(&chunk->bytes, piece->chunk_bytes), 0, piece->chunk_bytes);
+        chunk->missing = piece->chunk_bytes;
     }
-    if (size == 0 || size > chunk->missing || piece->stamp + size > chunk->bytes.size) {
+    if (size == 0 || size > chunk->missing || piece->chunk_offset + size > chunk->bytes.size) {
         return false;
     }
-    memcpy(chunk->bytes.bytes + piece->stamp, piece->data, size);
+    memcpy(chunk->bytes.bytes + piece->chunk_offset, piece->chunk_data, size);
     chunk->missing -= size;
     dump->complete += chunk->missing == 0;
     return true;
@@ -122,20 +122,20 @@ void saved_log_receive(struct saved_log *saved, const struct msg *msg)
     }
     struct dump *dump = &saved->arriving[msg->src];
     if (!has_bit(saved->members & ~saved->arrived, msg->src) ||
-        (msg->type == MSG_LOG_DUMP && !take_piece(dump, msg))) {
+        (msg->opcode == MSG_LOG_DUMP && !take_piece(dump, msg))) {
         port_reject(saved->port, msg, "it fits no dump");
         return;
     }
-    if (msg->type == MSG_DUMP_DONE) {
+    if (msg->opcode == MSG_DUMP_DONE) {
         dump->closed = true;
-        dump->expected = msg->seq;
+        dump->expected = msg->chunks;
     }
     if (!dump->closed || dump->complete != dump->expected) {
         return;
     }
-    if ((msg->flags & MSG_WHOLE_LOG) != 0) {
+    if (msg->whole_log) {
         fold(saved, msg->src, dump, false);
-        send_release(saved, msg->src, MSG_WHOLE_LOG);
+        send_release(saved, msg->src, true);
         return;
     }
     saved->arrived |= bit(msg->src);

@@ -6,13 +6,6 @@
 #include "libnode/buffer.h"
 #include "proto/packet.h"
 
-/*
- * An element of a repeated field can have two bytes on the wire and take a hundred or more once it
- * is decoded, so the packet limit alone would let a peer claim gigabytes. This is enough for four
- * million messages.
- */
-#define MAX_UNPACKED_BYTES ((size_t)512 << 20)
-
 /* All zeroes is an empty arena. */
 struct arena {
     struct arena_block *blocks; /* newest first */

@@ -3,13 +3,25 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "proto/wire.pb-c.h"
+#include "proto/control.pb-c.h"
 
 static void pack(const ProtobufCMessage *message, struct buffer *body)
 {
     body->size = 0;
     protobuf_c_message_pack(message,
                             buffer_extend(body, protobuf_c_message_get_packed_size(message)));
+}
+
+/* The result points into `text`. */
+static ProtobufCBinaryData text_to_wire(const char *text)
+{
+    return (ProtobufCBinaryData){strlen(text), (uint8_t *)text};
+}
+
+static char *text_from_wire(struct arena *arena, ProtobufCBinaryData wire)
+{
+    char *text = memset(arena_alloc(arena, wire.len + 1), 0, wire.len + 1);
+    return wire.len > 0 ? memcpy(text, wire.data, wire.len) : text;
 }
 
 static bool decode_id(uint64_t wire_id, unsigned *id, struct error *error)
@@ -34,7 +46,7 @@ static bool secret_from_wire(ProtobufCBinaryData wire, struct secret *secret, st
 
 void secret_encode(const struct secret *secret, struct buffer *body)
 {
-    Wire__Secret wire = WIRE__SECRET__INIT;
+    Control__Secret wire = CONTROL__SECRET__INIT;
     wire.bytes = secret_to_wire(secret);
     pack(&wire.base, body);
 }
@@ -42,19 +54,19 @@ void secret_encode(const struct secret *secret, struct buffer *body)
 bool secret_decode(struct arena *arena, const struct packet *packet, struct secret *secret,
                    struct error *error)
 {
-    const Wire__Secret *wire = arena_unpack(arena, &wire__secret__descriptor, packet, error);
+    const Control__Secret *wire = arena_unpack(arena, &control__secret__descriptor, packet, error);
     return wire != NULL && secret_from_wire(wire->bytes, secret, error);
 }
 
 void hello_encode(const struct hello *hello, struct buffer *body)
 {
-    Wire__Hello wire = WIRE__HELLO__INIT;
+    Control__Hello wire = CONTROL__HELLO__INIT;
     wire.version = hello->version;
     wire.observer = hello->observer;
     wire.id = hello->id;
     wire.any_id = hello->any_id;
     wire.pid = hello->pid;
-    wire.host = (char *)hello->host.text;
+    wire.host = text_to_wire(hello->host.text);
     wire.program_hash = hello->program_hash;
     if (hello->has_token) {
         wire.nonce = secret_to_wire(&hello->nonce);
@@ -65,7 +77,7 @@ void hello_encode(const struct hello *hello, struct buffer *body)
 bool hello_decode(struct arena *arena, const struct packet *packet, struct hello *hello,
                   struct error *error)
 {
-    const Wire__Hello *wire = arena_unpack(arena, &wire__hello__descriptor, packet, error);
+    const Control__Hello *wire = arena_unpack(arena, &control__hello__descriptor, packet, error);
     if (wire == NULL) {
         return false;
     }
@@ -78,7 +90,7 @@ bool hello_decode(struct arena *arena, const struct packet *packet, struct hello
         .observer = wire->observer,
         .any_id = wire->any_id,
         .pid = wire->pid,
-        .host = host_name_of(wire->host),
+        .host = host_name_of(text_from_wire(arena, wire->host)),
         .program_hash = wire->program_hash,
         .has_token = wire->nonce.len > 0,
     };
@@ -86,33 +98,29 @@ bool hello_decode(struct arena *arena, const struct packet *packet, struct hello
            (!hello->has_token || secret_from_wire(wire->nonce, &hello->nonce, error));
 }
 
-static char *copy_text(struct arena *arena, const char *text)
+/* The key and the origin must outlast the result. */
+static Control__Setting *encode_setting(struct arena *arena, const char *key, const char *value,
+                                        const char *origin)
 {
-    size_t size = strlen(text) + 1;
-    return memcpy(arena_alloc(arena, size), text, size);
-}
-
-static Wire__Setting *encode_setting(struct arena *arena, const char *key, const char *value,
-                                     const char *origin)
-{
-    Wire__Setting *wire = arena_alloc(arena, sizeof *wire);
-    wire__setting__init(wire);
-    wire->key = copy_text(arena, key);
-    wire->value = copy_text(arena, value);
-    wire->origin = copy_text(arena, origin);
+    Control__Setting *wire = arena_alloc(arena, sizeof *wire);
+    control__setting__init(wire);
+    wire->key = text_to_wire(key);
+    wire->value = text_to_wire(value);
+    wire->value.data = memcpy(arena_alloc(arena, wire->value.len), value, wire->value.len);
+    wire->origin = text_to_wire(origin);
     return wire;
 }
 
 void welcome_encode(struct arena *arena, const struct welcome *welcome, struct buffer *body)
 {
     arena_reset(arena);
-    Wire__Welcome wire = WIRE__WELCOME__INIT;
+    Control__Welcome wire = CONTROL__WELCOME__INIT;
     wire.generation = welcome->generation;
-    wire.dir = welcome->dir;
+    wire.dir = text_to_wire(welcome->dir != NULL ? welcome->dir : "");
     wire.id = welcome->id;
 
     wire.n_config = config_key_count();
-    wire.config = arena_alloc(arena, wire.n_config * sizeof(Wire__Setting *));
+    wire.config = arena_alloc(arena, wire.n_config * sizeof(Control__Setting *));
     for (size_t i = 0; i < wire.n_config; i++) {
         struct buffer value = {0};
         config_key_value(&welcome->config, i, &value);
@@ -121,7 +129,7 @@ void welcome_encode(struct arena *arena, const struct welcome *welcome, struct b
     }
 
     wire.n_properties = welcome->properties.count;
-    wire.properties = arena_alloc(arena, wire.n_properties * sizeof(Wire__Setting *));
+    wire.properties = arena_alloc(arena, wire.n_properties * sizeof(Control__Setting *));
     for (size_t i = 0; i < wire.n_properties; i++) {
         const struct property *item = &welcome->properties.items[i];
         wire.properties[i] = encode_setting(arena, item->key, item->value, item->origin);
@@ -133,7 +141,8 @@ bool welcome_decode(struct arena *arena, const struct packet *packet, struct wel
                     struct error *error)
 {
     *welcome = (struct welcome){0};
-    const Wire__Welcome *wire = arena_unpack(arena, &wire__welcome__descriptor, packet, error);
+    const Control__Welcome *wire =
+        arena_unpack(arena, &control__welcome__descriptor, packet, error);
     if (wire == NULL) {
         return false;
     }
@@ -141,14 +150,16 @@ bool welcome_decode(struct arena *arena, const struct packet *packet, struct wel
         return error_set(error, "generation %" PRIu64 " is past the last", wire->generation);
     }
     welcome->generation = (unsigned)wire->generation;
-    welcome->dir = mem_strdup(wire->dir);
+    welcome->dir = mem_strdup(text_from_wire(arena, wire->dir));
     for (size_t i = 0; i < wire->n_properties; i++) {
-        const Wire__Setting *item = wire->properties[i];
-        properties_set(&welcome->properties, item->key, item->value, item->origin);
+        const Control__Setting *item = wire->properties[i];
+        properties_set(&welcome->properties, text_from_wire(arena, item->key),
+                       text_from_wire(arena, item->value), text_from_wire(arena, item->origin));
     }
     config_defaults(&welcome->config);
     for (size_t i = 0; i < wire->n_config; i++) {
-        if (!config_set(&welcome->config, wire->config[i]->key, wire->config[i]->value, error)) {
+        if (!config_set(&welcome->config, text_from_wire(arena, wire->config[i]->key),
+                        text_from_wire(arena, wire->config[i]->value), error)) {
             return false;
         }
     }
@@ -164,21 +175,21 @@ void welcome_free(struct welcome *welcome)
 
 void text_packet_encode(const char *text, struct buffer *body)
 {
-    Wire__Text wire = WIRE__TEXT__INIT;
-    wire.text = (char *)text;
+    Control__Text wire = CONTROL__TEXT__INIT;
+    wire.text = text_to_wire(text);
     pack(&wire.base, body);
 }
 
 const char *text_packet_decode(struct arena *arena, const struct packet *packet,
                                struct error *error)
 {
-    const Wire__Text *wire = arena_unpack(arena, &wire__text__descriptor, packet, error);
-    return wire == NULL ? NULL : wire->text;
+    const Control__Text *wire = arena_unpack(arena, &control__text__descriptor, packet, error);
+    return wire == NULL ? NULL : text_from_wire(arena, wire->text);
 }
 
 void exit_report_encode(struct exit_report report, struct buffer *body)
 {
-    Wire__ExitReport wire = WIRE__EXIT_REPORT__INIT;
+    Control__ExitReport wire = CONTROL__EXIT_REPORT__INIT;
     wire.id = report.id;
     wire.pid = report.pid;
     pack(&wire.base, body);
@@ -187,8 +198,8 @@ void exit_report_encode(struct exit_report report, struct buffer *body)
 bool exit_report_decode(struct arena *arena, const struct packet *packet,
                         struct exit_report *report, struct error *error)
 {
-    const Wire__ExitReport *wire =
-        arena_unpack(arena, &wire__exit_report__descriptor, packet, error);
+    const Control__ExitReport *wire =
+        arena_unpack(arena, &control__exit_report__descriptor, packet, error);
     if (wire == NULL) {
         return false;
     }

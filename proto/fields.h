@@ -1,19 +1,26 @@
 /*
  * Protobuf's encoding, field by field, for the frames. protobuf-c walks a descriptor and builds a
- * struct for every message, which took a quarter of a cluster's CPU time; it still handles every
- * other body, and the tests hold these bytes to its own.
+ * struct for every message, which would take a quarter of a cluster's CPU time. It handles every
+ * other body, and the tests hold these bytes equal to its own.
  */
 #pragma once
-
-#include <protobuf-c/protobuf-c.h>
 
 #include "libnode/base.h"
 
 enum {
     VARINT_BYTES = 10,
-    FIELD_BYTES = 1 + VARINT_BYTES, /* a tag of a number under 16, and a varint or a length */
+    FIELD_BYTES = 2 + VARINT_BYTES, /* a tag, and a varint or a length */
     VARINT_MORE = 0x80,
     WIRE_TYPE_BITS = 3,
+};
+
+enum wire_type {
+    WIRE_VARINT,
+    WIRE_FIXED64,
+    WIRE_DELIMITED,
+    WIRE_GROUP_START,
+    WIRE_GROUP_END,
+    WIRE_FIXED32,
 };
 
 /* Each of these returns the byte after what it wrote. */
@@ -26,21 +33,15 @@ static inline uint8_t *put_varint(uint8_t *at, uint64_t value)
     return at;
 }
 
-/* Zero is left out. */
 static inline uint8_t *put_number(uint8_t *at, unsigned field, uint64_t value)
 {
-    if (value == 0) {
-        return at;
-    }
-    *at = (uint8_t)(field << WIRE_TYPE_BITS | PROTOBUF_C_WIRE_TYPE_VARINT);
-    return put_varint(at + 1, value);
+    return put_varint(put_varint(at, field << WIRE_TYPE_BITS | WIRE_VARINT), value);
 }
 
 /* Starts a field that has a length, for which it leaves one byte. */
 static inline uint8_t *open_field(uint8_t *at, unsigned field)
 {
-    *at = (uint8_t)(field << WIRE_TYPE_BITS | PROTOBUF_C_WIRE_TYPE_LENGTH_PREFIXED);
-    return at + 2;
+    return put_varint(at, field << WIRE_TYPE_BITS | WIRE_DELIMITED) + 1;
 }
 
 /* `start` is what open_field returned, and the contents reach to `end`. */
@@ -71,9 +72,9 @@ static inline size_t span_size(struct span span)
 
 struct field {
     uint64_t number;
-    bool is_varint;
-    uint64_t value;       /* if so */
-    struct span contents; /* if not */
+    enum wire_type type;
+    uint64_t value;       /* of a varint; otherwise the size of the contents */
+    struct span contents; /* all that follows the tag and any length */
 };
 
 /* Each of these is false if the bytes are malformed or cut short. */
@@ -95,23 +96,37 @@ static inline bool take_varint(struct span *span, uint64_t *value)
     return false;
 }
 
-/* Takes a varint, or a field with a length: a frame has no other kind. */
+/* A group, which no message here has, is taken whole, and comes back as its end. */
 static inline bool take_field(struct span *span, struct field *field)
 {
-    uint64_t tag = 0;
-    if (!take_varint(span, &tag) || !take_varint(span, &field->value)) {
-        return false;
+    for (size_t depth = 0;;) {
+        uint64_t tag = 0;
+        if (!take_varint(span, &tag) || tag >> WIRE_TYPE_BITS == 0) {
+            return false;
+        }
+        *field = (struct field){tag >> WIRE_TYPE_BITS, tag & low_bits(WIRE_TYPE_BITS),
+                                .contents = *span};
+        if (field->type == WIRE_VARINT || field->type == WIRE_DELIMITED) {
+            if (!take_varint(span, &field->value)) {
+                return false;
+            }
+        } else if (field->type == WIRE_FIXED64 || field->type == WIRE_FIXED32) {
+            field->value = field->type == WIRE_FIXED64 ? sizeof(uint64_t) : sizeof(uint32_t);
+        } else if (field->type == WIRE_GROUP_START) {
+            depth++;
+        } else if (field->type != WIRE_GROUP_END || depth-- == 0) {
+            return false;
+        }
+        if (field->type != WIRE_VARINT) {
+            if (field->value > span_size(*span)) {
+                return false;
+            }
+            field->contents.at = span->at;
+            span->at += field->value;
+        }
+        field->contents.end = span->at;
+        if (depth == 0) {
+            return true;
+        }
     }
-    uint64_t type = tag & low_bits(WIRE_TYPE_BITS);
-    field->number = tag >> WIRE_TYPE_BITS;
-    field->is_varint = type == PROTOBUF_C_WIRE_TYPE_VARINT;
-    if (field->is_varint) {
-        return true;
-    }
-    if (type != PROTOBUF_C_WIRE_TYPE_LENGTH_PREFIXED || field->value > span_size(*span)) {
-        return false;
-    }
-    field->contents = (struct span){span->at, span->at + field->value};
-    span->at = field->contents.end;
-    return true;
 }

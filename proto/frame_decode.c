@@ -1,187 +1,221 @@
+/*
+ * Reads any encoding that protobuf allows: fields in any order, the last of a repeated singular
+ * field, counters packed or not. An unknown field is skipped, and so is one of the wrong wire type.
+ */
 #include <inttypes.h>
 
 #include "proto/fields.h"
 #include "proto/frame_codec.h"
-#include "proto/frame_fields.h"
-#include "proto/wire.pb-c.h"
+#include "proto/msg_fields.h"
+
+enum {
+    FIELD_NUMBERS = 64
+};
+
+/* The varint fields of one message, by number. Only those of `present` are set. */
+struct scalars {
+    uint64_t present;
+    uint64_t values[FIELD_NUMBERS];
+};
 
 static bool malformed(struct error *error)
 {
     return error_set(error, "the bytes are not a protobuf Frame");
 }
 
-static inline bool fits(uint64_t value, uint64_t limit, const char *field, struct error *error)
+static bool too_large(const char *what, uint64_t value, struct error *error)
 {
-    return value <= limit ||
-           error_set(error, "%s is %" PRIu64 ", and can be at most %" PRIu64, field, value, limit);
+    return error_set(error, "%s is %" PRIu64 ", which is too large", what, value);
+}
+
+/* Sets a member of `to` from `scalars`, or returns an error. Any value but 0 is a true bool. */
+#define SET(Message, name, is_bool)                        \
+    if (has_bit(scalars.present, Message##_##name)) {      \
+        uint64_t value = scalars.values[Message##_##name]; \
+        to->name = value;                                  \
+        if (UNLIKELY(to->name != value) && !(is_bool)) {   \
+            return too_large(#name, value, error);         \
+        }                                                  \
+    }
+
+/* Takes the next field, and keeps it in `scalars` if it is one. */
+static inline bool take(struct span *bytes, struct field *field, struct scalars *scalars)
+{
+    if (!take_field(bytes, field)) {
+        return false;
+    }
+    if (field->type == WIRE_VARINT && field->number < FIELD_NUMBERS) {
+        scalars->present |= bit(field->number);
+        scalars->values[field->number] = field->value;
+    }
+    return true;
+}
+
+static bool is_delimited(const struct field *field, unsigned number)
+{
+    return field->type == WIRE_DELIMITED && field->number == number;
+}
+
+static bool take_wanted(struct span bytes, struct msg *msg, struct error *error)
+{
+    if (msg->wanted_count == COUNT_OF(msg->wanted)) {
+        return too_large("the number of wanted lines", msg->wanted_count + 1, error);
+    }
+    struct msg_wanted *to = &msg->wanted[msg->wanted_count++];
+    struct scalars scalars = {0};
+    for (struct field field; bytes.at < bytes.end;) {
+        if (!take(&bytes, &field, &scalars)) {
+            return malformed(error);
+        }
+    }
+    Wanted_SCALARS(SET);
+    msg->byte_mask = low_bits(msg->wanted_count * sizeof *to);
+    return true;
 }
 
 static bool scatter_data(struct span data, struct msg *msg, struct error *error)
 {
     uint64_t mask = msg_data_mask(msg);
     if (span_size(data) != (mask == 0 ? 0 : count_bits(mask))) {
-        return error_set(error, "%s has %zu bytes of data instead of %u", msg_name(msg->type),
+        return error_set(error, "%s has %zu bytes of data instead of %u", msg_name(msg->opcode),
                          span_size(data), count_bits(mask));
     }
     if (mask == WHOLE_LINE) {
         memcpy(msg->data, data.at, LINE_BYTES);
         return true;
     }
-    memset(msg->data, 0, LINE_BYTES);
     FOR_EACH_BIT (byte, mask) {
         msg->data[byte] = *data.at++;
     }
     return true;
 }
 
-/* The type is checked in full, since it decides what data there is. */
-static bool msg_fits(const uint64_t *values, struct error *error)
+/* For the few messages that carry something other than a line. `bytes` are known to be well formed.
+ */
+static bool take_other_payload(struct span bytes, uint64_t fields, struct msg *msg,
+                               struct error *error)
 {
-    return fits(values[WIRE_MSG_TYPE], MSG_TYPES - 1, "type", error) &&
-           fits(values[WIRE_MSG_SRC], UINT8_MAX, "src", error) &&
-           fits(values[WIRE_MSG_DST], UINT8_MAX, "dst", error) &&
-           fits(values[WIRE_MSG_FLAGS], UINT8_MAX, "flags", error) &&
-           fits(values[WIRE_MSG_CORE], UINT8_MAX, "core", error) &&
-           fits(values[WIRE_MSG_EPOCH], UINT32_MAX, "epoch", error) &&
-           fits(values[WIRE_MSG_LINE], UINT32_MAX, "line", error) &&
-           fits(values[WIRE_MSG_TAG], UINT32_MAX, "tag", error) &&
-           fits(values[WIRE_MSG_SEQ], UINT32_MAX, "seq", error) &&
-           fits(values[WIRE_MSG_STAMP], UINT32_MAX, "stamp", error);
+    for (struct field field; bytes.at < bytes.end && take_field(&bytes, &field);) {
+        if (field.type != WIRE_DELIMITED || field.number >= FIELD_NUMBERS ||
+            !has_bit(fields & OTHER_PAYLOADS, field.number)) {
+            continue;
+        }
+        if (field.number == Msg_wanted) {
+            if (!take_wanted(field.contents, msg, error)) {
+                return false;
+            }
+        } else if (field.value > LINE_BYTES) {
+            return too_large("the size of a payload", field.value, error);
+        } else {
+            memcpy(memset(msg->data, 0, LINE_BYTES), field.contents.at, field.value);
+            msg->byte_mask =
+                field.number == Msg_chunk_data ? low_bits(field.value) : msg->byte_mask;
+        }
+    }
+    return true;
 }
 
-static void set_msg(struct msg *msg, const uint64_t *values)
+static bool take_msg(struct span all, struct msg *to, struct error *error)
 {
-    msg->time_ps = values[WIRE_MSG_TIME];
-    msg->type = (uint8_t)values[WIRE_MSG_TYPE];
-    msg->src = (uint8_t)values[WIRE_MSG_SRC];
-    msg->dst = (uint8_t)values[WIRE_MSG_DST];
-    msg->flags = (uint8_t)values[WIRE_MSG_FLAGS];
-    msg->core = (uint8_t)values[WIRE_MSG_CORE];
-    msg->epoch = (uint32_t)values[WIRE_MSG_EPOCH];
-    msg->line = (uint32_t)values[WIRE_MSG_LINE];
-    msg->tag = (uint32_t)values[WIRE_MSG_TAG];
-    msg->seq = (uint32_t)values[WIRE_MSG_SEQ];
-    msg->stamp = (uint32_t)values[WIRE_MSG_STAMP];
-    msg->version = values[WIRE_MSG_VERSION];
-    msg->mask = values[WIRE_MSG_MASK];
-}
-
-static bool take_msg(struct span bytes, struct msg *msg, struct error *error)
-{
-    uint64_t values[WIRE_MSG_DATA] = {0};
-    struct span data = {bytes.at, bytes.at};
-    for (struct field field = {0}; bytes.at < bytes.end;) {
-        if (!take_field(&bytes, &field) ||
-            (field.is_varint ? field.number >= WIRE_MSG_DATA : field.number != WIRE_MSG_DATA)) {
+    struct scalars scalars;
+    struct span data = {all.at, all.at};
+    scalars.present = 0;
+    scalars.values[Msg_opcode] = MSG_TYPES;
+    struct field field;
+    for (struct span bytes = all; bytes.at < bytes.end;) {
+        if (!take(&bytes, &field, &scalars)) {
             return malformed(error);
         }
-        if (field.is_varint) {
-            values[field.number] = field.value;
-        } else {
+        if (is_delimited(&field, Msg_data)) {
             data = field.contents;
         }
     }
-    set_msg(msg, values);
-    return msg_fits(values, error) && scatter_data(data, msg, error);
+    if (scalars.values[Msg_opcode] >= MSG_TYPES) {
+        return error_set(error, "its opcode is missing or unknown");
+    }
+    /* Fields of different opcodes share memory in the struct, so any others must be left out. */
+    uint64_t fields = MSG_FIELDS_OF[scalars.values[Msg_opcode]];
+    scalars.present &= fields;
+    memset(to, 0, offsetof(struct msg, data));
+    memset(to->data, 0, LINE_BYTES);
+    Msg_SCALARS(SET);
+    return fields & F(data)
+               ? scatter_data(data, to, error)
+               : (fields & OTHER_PAYLOADS) == 0 || take_other_payload(all, fields, to, error);
 }
 
-static bool take_note(struct arena *arena, struct span bytes, struct buffer *notes,
-                      struct error *error)
+static bool take_note(struct span bytes, struct buffer *notes, struct error *error)
 {
-    const struct packet packet = {.bytes = bytes.at, .size = span_size(bytes)};
-    const Wire__Note *wire = arena_unpack(arena, &wire__note__descriptor, &packet, error);
-    if (wire == NULL || !fits(wire->kind, UINT32_MAX, "kind", error) ||
-        !fits(wire->node, UINT32_MAX, "node", error)) {
-        return false;
+    struct note *to = &(struct note){0};
+    struct scalars scalars = {0};
+    for (struct field field; bytes.at < bytes.end;) {
+        if (!take(&bytes, &field, &scalars)) {
+            return malformed(error);
+        }
+        if (is_delimited(&field, Note_data)) {
+            to->bytes = field.contents.at;
+            to->size = field.value;
+        }
     }
-    struct note note = {
-        .kind = (uint32_t)wire->kind,
-        .node = (uint32_t)wire->node,
-        .value = wire->value,
-        .size = wire->data.len,
-        .bytes = wire->data.data,
-    };
-    notes_add(notes, note);
+    Note_SCALARS(SET);
+    notes_add(notes, *to);
     return true;
 }
 
-struct decoder {
-    struct arena *arena;
-    struct frame *frame;
-    uint64_t values[WIRE_FRAME_COUNTERS];
-    size_t counter_count;
-    size_t note_count;
-};
-
-static bool take_counters(struct decoder *decoder, struct span bytes, struct error *error)
+/* An unpacked counter's contents are its varint, so it reads as a packed list of one. */
+static bool take_counters(struct span bytes, struct frame *frame, size_t *count,
+                          struct error *error)
 {
     while (bytes.at < bytes.end) {
-        if (!fits(decoder->counter_count + 1, COUNTERS, "the number of counters", error)) {
-            return false;
+        if (*count == COUNTERS) {
+            return too_large("the number of counters", COUNTERS + 1, error);
         }
-        if (!take_varint(&bytes, &decoder->frame->counters[decoder->counter_count++])) {
+        if (!take_varint(&bytes, &frame->counters[(*count)++])) {
             return malformed(error);
         }
     }
     return true;
 }
 
-static bool take_list_item(struct decoder *decoder, const struct field *field, struct error *error)
-{
-    struct frame *frame = decoder->frame;
-    if (frame->msg_count * sizeof(struct msg) + frame->notes.size > MAX_UNPACKED_BYTES) {
-        return error_set(error, "the Frame takes over %zu MiB to decode", MAX_UNPACKED_BYTES >> 20);
-    }
-    switch (field->number) {
-    case WIRE_FRAME_COUNTERS:
-        return take_counters(decoder, field->contents, error);
-    case WIRE_FRAME_MSGS:
-        return take_msg(field->contents, frame_add_msg(frame), error) ||
-               error_prefix(error, "message %zu: ", frame->msg_count - 1);
-    case WIRE_FRAME_NOTES:
-        decoder->note_count++;
-        return take_note(decoder->arena, field->contents, &frame->notes, error) ||
-               error_prefix(error, "note %zu: ", decoder->note_count - 1);
-    default:
-        return malformed(error);
-    }
-}
+#define CLEAR(Message, name, is_bool) to->name = 0;
 
-/* Both ends have one wire version, so an unknown field is an error and is not skipped. */
-static bool take_fields(struct decoder *decoder, struct span bytes, struct error *error)
+static bool take_frame(struct span bytes, struct frame *to, struct error *error)
 {
-    for (struct field field = {0}; bytes.at < bytes.end;) {
-        if (!take_field(&bytes, &field) ||
-            (field.is_varint && field.number >= WIRE_FRAME_COUNTERS)) {
-            return malformed(error);
+    struct scalars scalars;
+    size_t counters = 0;
+    scalars.present = 0;
+    for (struct field field; bytes.at < bytes.end;) {
+        bool ok = take(&bytes, &field, &scalars) || malformed(error);
+        if (ok && is_delimited(&field, Frame_msgs)) {
+            ok = take_msg(field.contents, frame_add_msg(to), error) ||
+                 error_prefix(error, "message %zu: ", to->msg_count - 1);
+        } else if (ok && is_delimited(&field, Frame_notes)) {
+            ok = take_note(field.contents, &to->notes, error) || error_prefix(error, "a note: ");
+        } else if (ok && field.number == Frame_counters &&
+                   (field.type == WIRE_DELIMITED || field.type == WIRE_VARINT)) {
+            ok = take_counters(field.contents, to, &counters, error);
         }
-        if (field.is_varint) {
-            decoder->values[field.number] = field.value;
-        } else if (!take_list_item(decoder, &field, error)) {
+        if (!ok) {
             return false;
         }
+        if (to->msg_count * sizeof(struct msg) + to->notes.size > MAX_UNPACKED_BYTES) {
+            return error_set(error, "the Frame takes over %zu MiB to decode",
+                             MAX_UNPACKED_BYTES >> 20);
+        }
     }
-    return fits(decoder->values[WIRE_FRAME_COMMANDS], UINT32_MAX, "commands", error) &&
-           fits(decoder->values[WIRE_FRAME_MILESTONES], UINT32_MAX, "milestones", error);
+    Frame_SCALARS(CLEAR);
+    Frame_SCALARS(SET);
+    return true;
 }
 
-bool frame_decode(struct arena *arena, const struct packet *packet, struct frame *frame,
-                  struct error *error)
+bool frame_decode(const struct packet *packet, struct frame *frame, struct error *error)
 {
-    struct decoder decoder = {.arena = arena, .frame = frame};
+    const uint8_t *end = packet->size > 0 ? packet->bytes + packet->size : packet->bytes;
     frame_clear(frame);
     memset(frame->counters, 0, sizeof frame->counters);
-    if (packet->size > 0 &&
-        !take_fields(&decoder, (struct span){packet->bytes, packet->bytes + packet->size}, error)) {
+    bool ok = take_frame((struct span){packet->bytes, end}, frame, error);
+    if (!ok) {
         frame_clear(frame);
-        return false;
     }
-    frame->start_ps = decoder.values[WIRE_FRAME_START];
-    frame->horizon_ps = decoder.values[WIRE_FRAME_HORIZON];
-    frame->commands = (uint32_t)decoder.values[WIRE_FRAME_COMMANDS];
-    frame->answered = decoder.values[WIRE_FRAME_ANSWERED];
-    frame->next_ps = decoder.values[WIRE_FRAME_NEXT];
-    frame->done_ps = decoder.values[WIRE_FRAME_DONE];
-    frame->milestones = (uint32_t)decoder.values[WIRE_FRAME_MILESTONES];
-    return true;
+    return ok;
 }

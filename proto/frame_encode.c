@@ -1,50 +1,68 @@
 #include "proto/fields.h"
 #include "proto/frame_codec.h"
-#include "proto/frame_fields.h"
-#include "proto/wire.pb-c.h"
+#include "proto/msg_fields.h"
 
-/* Upper bounds on packed sizes. */
+/* Upper bounds on encoded sizes. No opcode has more than 16 fields. */
 enum {
-    HEAD_BYTES = (WIRE_FRAME_COUNTERS + COUNTERS) * FIELD_BYTES,
-    MSG_BYTES = (WIRE_MSG_DATA + 1) * FIELD_BYTES + LINE_BYTES,
+    HEAD_BYTES = (16 + COUNTERS) * FIELD_BYTES,
+    MSG_BYTES = 16 * FIELD_BYTES + 3 * LINE_BYTES,
 };
+_Static_assert(2 * sizeof(struct note) >= 5 * (size_t)FIELD_BYTES, "see note_room");
 
-static uint8_t *put_data(uint8_t *at, const struct msg *msg)
-{
-    uint64_t mask = msg_data_mask(msg);
-    if (mask == 0) {
-        return at;
+/* These write one field of `from` at `at`. */
+#define PUT(Message, name, is_bool) at = put_number(at, Message##_##name, from->name);
+#define PUT_UNLESS_ZERO(Message, name, is_bool) \
+    if (from->name != 0) {                      \
+        PUT(Message, name, is_bool)             \
     }
-    uint8_t *start = open_field(at, WIRE_MSG_DATA);
+#define PUT_IF_IN_FIELDS(Message, name, is_bool) \
+    if (has_bit(fields, Message##_##name)) {     \
+        PUT(Message, name, is_bool)              \
+    }
+
+static uint8_t *put_masked(uint8_t *at, unsigned field, const uint8_t *data, uint64_t mask)
+{
+    uint8_t *start = at = open_field(at, field);
     if (mask == WHOLE_LINE) {
-        memcpy(start, msg->data, LINE_BYTES);
+        memcpy(start, data, LINE_BYTES);
         return close_field(start, start + LINE_BYTES);
     }
-    at = start;
     FOR_EACH_BIT (byte, mask) {
-        *at++ = msg->data[byte];
+        *at++ = data[byte];
     }
     return close_field(start, at);
 }
 
-static uint8_t *put_msg(uint8_t *at, const struct msg *msg)
+static uint8_t *put_payload(uint8_t *at, const struct msg *msg, uint64_t fields)
 {
-    ASSERT(msg->type < MSG_TYPES);
-    uint8_t *start = open_field(at, WIRE_FRAME_MSGS);
-    at = put_number(start, WIRE_MSG_TIME, msg->time_ps);
-    at = put_number(at, WIRE_MSG_TYPE, msg->type);
-    at = put_number(at, WIRE_MSG_SRC, msg->src);
-    at = put_number(at, WIRE_MSG_DST, msg->dst);
-    at = put_number(at, WIRE_MSG_FLAGS, msg->flags);
-    at = put_number(at, WIRE_MSG_CORE, msg->core);
-    at = put_number(at, WIRE_MSG_EPOCH, msg->epoch);
-    at = put_number(at, WIRE_MSG_LINE, msg->line);
-    at = put_number(at, WIRE_MSG_TAG, msg->tag);
-    at = put_number(at, WIRE_MSG_SEQ, msg->seq);
-    at = put_number(at, WIRE_MSG_STAMP, msg->stamp);
-    at = put_number(at, WIRE_MSG_VERSION, msg->version);
-    at = put_number(at, WIRE_MSG_MASK, msg->mask);
-    return close_field(start, put_data(at, msg));
+    uint64_t mask = msg_data_mask(msg);
+    if (fields & F(generations)) {
+        while (mask != 0 && msg->generations[count_bits(mask) - 1] == 0) {
+            mask >>= 1;
+        }
+        return put_masked(at, Msg_generations, msg->generations, mask);
+    }
+    if (fields & F(wanted)) {
+        for (size_t i = 0; i < min_u64(msg->wanted_count, COUNT_OF(msg->wanted)); i++) {
+            const struct msg_wanted *from = &msg->wanted[i];
+            uint8_t *start = at = open_field(at, Msg_wanted);
+            Wanted_SCALARS(PUT);
+            at = close_field(start, at);
+        }
+        return at;
+    }
+    return mask == 0
+               ? at
+               : put_masked(at, fields & F(data) ? Msg_data : Msg_chunk_data, msg->data, mask);
+}
+
+static uint8_t *put_msg(uint8_t *at, const struct msg *from)
+{
+    ASSERT(from->opcode < MSG_TYPES && MSG_FIELDS_OF[from->opcode] != 0);
+    uint64_t fields = MSG_FIELDS_OF[from->opcode];
+    uint8_t *start = at = open_field(at, Frame_msgs);
+    Msg_SCALARS(PUT_IF_IN_FIELDS);
+    return close_field(start, put_payload(at, from, fields));
 }
 
 static uint8_t *put_counters(uint8_t *at, const uint64_t *counters)
@@ -56,60 +74,39 @@ static uint8_t *put_counters(uint8_t *at, const uint64_t *counters)
     if (count == 0) {
         return at;
     }
-    uint8_t *start = at = open_field(at, WIRE_FRAME_COUNTERS);
+    uint8_t *start = at = open_field(at, Frame_counters);
     for (size_t i = 0; i < count; i++) {
         at = put_varint(at, counters[i]);
     }
     return close_field(start, at);
 }
 
-static uint8_t *put_head(uint8_t *at, const struct frame *frame)
+static uint8_t *put_note(uint8_t *at, const struct note *from)
 {
-    at = put_number(at, WIRE_FRAME_START, frame->start_ps);
-    at = put_number(at, WIRE_FRAME_HORIZON, frame->horizon_ps);
-    at = put_number(at, WIRE_FRAME_COMMANDS, frame->commands);
-    at = put_number(at, WIRE_FRAME_ANSWERED, frame->answered);
-    at = put_number(at, WIRE_FRAME_NEXT, frame->next_ps);
-    at = put_number(at, WIRE_FRAME_DONE, frame->done_ps);
-    at = put_number(at, WIRE_FRAME_MILESTONES, frame->milestones);
-    return put_counters(at, frame->counters);
+    uint8_t *start = at = open_field(at, Frame_notes);
+    Note_SCALARS(PUT_UNLESS_ZERO);
+    if (from->size > 0) {
+        at = memcpy(open_field(at, Note_data), from->bytes, from->size);
+        at = close_field(at, at + from->size);
+    }
+    return close_field(start, at);
 }
 
-/* Notes are rare, and left to protobuf-c: two encoded Frames in a row read as one. */
-static void append_notes(struct arena *arena, const struct buffer *notes, struct buffer *body)
+void frame_encode(const struct frame *frame, struct buffer *body)
 {
-    struct note note;
-    size_t count = 0;
-    for (size_t cursor = 0; notes_next(notes, &cursor, &note);) {
-        count++;
-    }
-    arena_reset(arena);
-    Wire__Frame frame = WIRE__FRAME__INIT;
-    frame.notes = arena_alloc(arena, count * sizeof(Wire__Note *));
-    for (size_t cursor = 0; notes_next(notes, &cursor, &note);) {
-        Wire__Note *wire = arena_alloc(arena, sizeof *wire);
-        *wire = (Wire__Note){
-            .base = PROTOBUF_C_MESSAGE_INIT(&wire__note__descriptor),
-            .kind = note.kind,
-            .node = note.node,
-            .value = note.value,
-            .data = {note.size, (uint8_t *)note.bytes},
-        };
-        frame.notes[frame.n_notes++] = wire;
-    }
-    wire__frame__pack(&frame, buffer_extend(body, wire__frame__get_packed_size(&frame)));
-}
-
-void frame_encode(struct arena *arena, const struct frame *frame, struct buffer *body)
-{
+    size_t note_room = 2 * frame->notes.size; /* a note's struct is there, besides its data */
+    const struct frame *from = frame;
     body->size = 0;
-    uint8_t *at = put_head(buffer_extend(body, HEAD_BYTES + frame->msg_count * MSG_BYTES), frame);
+    uint8_t *at = buffer_extend(body, HEAD_BYTES + frame->msg_count * MSG_BYTES + note_room);
+    Frame_SCALARS(PUT_UNLESS_ZERO);
+    at = put_counters(at, frame->counters);
     for (size_t i = 0; i < frame->msg_count; i++) {
         at = put_msg(at, &frame->msgs[i]);
     }
+    struct note note;
+    for (size_t cursor = 0; notes_next(&frame->notes, &cursor, &note);) {
+        at = put_note(at, &note);
+    }
     ASSERT(at <= body->bytes + body->size);
     body->size = (size_t)(at - body->bytes);
-    if (frame->notes.size > 0) {
-        append_notes(arena, &frame->notes, body);
-    }
 }

@@ -1,18 +1,25 @@
-/* What passes over a link: a kind, and a body from wire.proto. */
+/* What passes over a link: a kind, and a body from control.proto. */
 #pragma once
 
 #include "libnode/base.h"
 
 /*
- * Goes up with any change to wire.proto, or to the numbers in msg.h, frame.h or counters.h. It is a
- * macro because RUNTIME_VERSION needs it as text.
+ * Goes up with any change to a .proto file, or to the numbers in msg.h, frame.h or counters.h. It
+ * is a macro because RUNTIME_VERSION needs it as text.
  */
-#define WIRE_VERSION 3
+#define WIRE_VERSION 4
 
 enum {
     MAX_PACKET_BYTES = 64 << 20,  /* of a body */
     MAX_GREETING_BYTES = 4 << 10, /* the same, from a link that has not joined as a node */
 };
+
+/*
+ * An element of a repeated field can have two bytes on the wire and take a hundred or more once it
+ * is decoded, so the packet limit alone would let a peer claim gigabytes. This is enough for four
+ * million messages.
+ */
+#define MAX_UNPACKED_BYTES ((size_t)512 << 20)
 
 enum packet_kind {
     PACKET_HELLO = 1, /* Hello: the first packet to the switch */

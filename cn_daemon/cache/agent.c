@@ -114,17 +114,17 @@ void agent_prefetch(struct agent *agent, unsigned core, struct cache_line *line)
 
 static enum line_event event_of(const struct msg *msg)
 {
-    switch (msg->type) {
+    switch (msg->opcode) {
     case MSG_CMP_S:
         return EVENT_CMP_S;
     case MSG_CMP_E:
         return EVENT_CMP_E;
     case MSG_CMP:
-        return msg->flags & MSG_SNOOPED ? EVENT_CMP_SNOOPED : EVENT_CMP;
+        return msg->snooped ? EVENT_CMP_SNOOPED : EVENT_CMP;
     case MSG_BI_SNP_DATA:
         return EVENT_SNOOP_DATA;
     default:
-        return msg->flags & MSG_EXCLUSIVE ? EVENT_SNOOP_OWNER : EVENT_SNOOP_SHARER;
+        return msg->exclusive ? EVENT_SNOOP_OWNER : EVENT_SNOOP_SHARER;
     }
 }
 
@@ -132,7 +132,7 @@ void agent_receive(struct agent *agent, const struct msg *msg)
 {
     struct cache_line *line = line_table_get(&agent->lines, msg->line);
     enum line_event event = event_of(msg);
-    if (msg->type == MSG_BI_SNP_DATA || msg->type == MSG_BI_SNP_INV) {
+    if (msg->opcode == MSG_BI_SNP_DATA || msg->opcode == MSG_BI_SNP_INV) {
         line->snoop = event;
     } else {
         coherence_fire(agent, line, event, msg);

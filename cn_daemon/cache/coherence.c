@@ -39,18 +39,18 @@ static struct msg *send(struct agent *agent, const struct cache_line *line, enum
 }
 
 static void request(struct agent *agent, const struct cache_line *line, enum msg_type type,
-                    uint8_t flags)
+                    bool exclusive)
 {
     struct msg *msg = send(agent, line, type, agent->caches.miss_ps);
-    msg->flags = flags;
-    msg->mask = msg->time_ps;
+    msg->exclusive = exclusive;
+    msg->rtt_start_ps = msg->time_ps;
     agent->port->counters[COUNTER_MISSES]++;
 }
 
-static void put_data(struct msg *msg, const struct cache_line *line, uint8_t flags)
+static void put_data(struct msg *msg, const struct cache_line *line, bool keep)
 {
     msg->line = line->number;
-    msg->flags = flags;
+    msg->keep = keep;
     msg->version = line->version;
     memcpy(msg->data, line->data, LINE_BYTES);
 }
@@ -66,56 +66,56 @@ ACTION(nothing)
 
 ACTION(read_shared)
 {
-    request(agent, line, MSG_MEM_RD, 0);
+    request(agent, line, MSG_MEM_RD, false);
 }
 
 ACTION(read_owned)
 {
-    request(agent, line, MSG_MEM_RD, MSG_EXCLUSIVE);
+    request(agent, line, MSG_MEM_RD, true);
 }
 
 ACTION(upgrade)
 {
-    request(agent, line, MSG_MEM_INV, 0);
+    request(agent, line, MSG_MEM_INV, false);
 }
 
 ACTION(take_grant)
 {
-    if (msg->flags & MSG_DATA) {
+    if (msg->mem_data) {
         memcpy(line->data, msg->data, LINE_BYTES);
     }
     line->version = msg->version;
     agent->port->counters[COUNTER_ROUND_TRIPS]++;
-    agent->port->counters[COUNTER_ROUND_TRIP_PS] += agent->port->now_ps - msg->mask;
+    agent->port->counters[COUNTER_ROUND_TRIP_PS] += agent->port->now_ps - msg->rtt_start_ps;
 }
 
 ACTION(evict_clean)
 {
-    send(agent, line, MSG_MEM_CLN_EVCT, 0)->flags = line->state == STATE_E ? MSG_EXCLUSIVE : 0;
+    send(agent, line, MSG_MEM_CLN_EVCT, 0)->exclusive = line->state == STATE_E;
     agent->port->counters[COUNTER_EVICTIONS]++;
 }
 
 ACTION(evict_dirty)
 {
-    put_data(send(agent, line, MSG_MEM_WR, 0), line, 0);
+    put_data(send(agent, line, MSG_MEM_WR, 0), line, false);
     agent->port->counters[COUNTER_EVICTIONS]++;
 }
 
 ACTION(write_back)
 {
-    put_data(send(agent, line, MSG_MEM_WR, agent->caches.snoop_ps), line, MSG_KEEP);
+    put_data(send(agent, line, MSG_MEM_WR, agent->caches.snoop_ps), line, true);
 }
 
 ACTION(clean)
 {
-    put_data(port_send_bulk(agent->port, MSG_MEM_WR, home_id(agent, line)), line, MSG_KEEP);
+    put_data(port_send_bulk(agent->port, MSG_MEM_WR, home_id(agent, line)), line, true);
 }
 
 ACTION(write_through)
 {
     struct msg *write = send(agent, line, MSG_MEM_WR_PTL, 0);
-    put_data(write, line, 0);
-    write->mask = agent->commit_mask;
+    put_data(write, line, false);
+    write->byte_mask = agent->commit_mask;
 }
 
 ACTION(share)

@@ -21,7 +21,7 @@ void agent_look_ahead(const struct agent *agent, const struct msg *msgs, size_t 
     const struct cache_line *lines[MOST_LOOKED_AHEAD];
     size_t found = 0;
     for (size_t i = 0; i < count; i++) {
-        if (msgs[i].type <= MSG_BI_RSP_I && indexes->count > 0) {
+        if (msgs[i].opcode <= MSG_BI_RSP_I && indexes->count > 0) {
             numbers[found++] = msgs[i].line;
             __builtin_prefetch(&indexes->slots[map_home_slot(indexes, msgs[i].line)]);
         }

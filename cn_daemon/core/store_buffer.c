@@ -225,17 +225,17 @@ void store_buffer_drain(struct recxl_worker *core)
 void cores_take_ack(struct cores *cores, const struct msg *ack)
 {
     struct store_buffer *buffer = &cores->all[ack->core].buffer;
-    struct store *store = store_buffer_at(buffer, ack->tag);
+    struct store *store = store_buffer_at(buffer, ack->store_index);
     if (ack->epoch != cores->sender->placement.epoch) {
         return; /* from before a recovery, after which the store was sent again */
     }
-    if (ack->tag - buffer->head >= store_buffer_sent(buffer) ||
+    if (ack->store_index - buffer->head >= store_buffer_sent(buffer) ||
         !has_bit(store->acks_due, ack->src)) {
         port_reject(cores->port, ack, "no store waits for it");
         return;
     }
     store->acks_due &= ~bit(ack->src);
-    if (store->acks_due == 0 && ack->tag == buffer->head) {
+    if (store->acks_due == 0 && ack->store_index == buffer->head) {
         cores_wake_store(cores, ack->core);
     }
 }

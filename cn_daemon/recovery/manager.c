@@ -38,7 +38,11 @@ static void start_round(struct manager *manager, size_t index)
     manager->round = index;
     manager->unanswered = round->first_id == FIRST_MN ? manager->all_mns : view->members;
     FOR_EACH_BIT (node, manager->unanswered) {
-        view_write(view, port_send(manager->port, round->request, round->first_id + node, 0));
+        struct msg *request = port_send(manager->port, round->request, round->first_id + node, 0);
+        request->epoch = view->epoch;
+        if (round->request != MSG_SAVE_LOG) {
+            view_write(view, request);
+        }
     }
 }
 
@@ -73,7 +77,7 @@ void manager_take_answer(struct manager *manager, const struct msg *answer)
     if (answer->epoch < manager->view.epoch) {
         return;
     }
-    if (answer->type != round->answer ||
+    if (answer->opcode != round->answer ||
         !has_bit(manager->unanswered, answer->src - round->first_id)) {
         port_reject(manager->port, answer, "the manager did not ask for it");
         return;

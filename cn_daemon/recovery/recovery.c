@@ -75,11 +75,11 @@ void recovery_receive(struct recovery *recovery, const struct msg *msg)
     if (msg->epoch < recovery->view.epoch) {
         return; /* from a recovery that was interrupted */
     }
-    if (msg->type == MSG_INTERRUPT && !current) {
+    if (msg->opcode == MSG_INTERRUPT && !current) {
         interrupt(recovery, msg);
-    } else if (msg->type == MSG_SAVE_LOG && current && recovery->step == RECOVERY_FLUSHED) {
+    } else if (msg->opcode == MSG_SAVE_LOG && current && recovery->step == RECOVERY_FLUSHED) {
         save_log(recovery);
-    } else if (msg->type == MSG_RECOV_END && current && recovery->step == RECOVERY_SAVED) {
+    } else if (msg->opcode == MSG_RECOV_END && current && recovery->step == RECOVERY_SAVED) {
         resume(recovery);
     } else {
         port_reject(recovery->unit->port, msg, "the recovery is not at that step");

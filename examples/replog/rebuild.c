@@ -27,7 +27,7 @@ static void deliver(unsigned from)
 {
     for (size_t i = 0; i < cns[from].sent.msg_count; i++) {
         struct msg msg = cns[from].sent.msgs[i];
-        if (msg.type != MSG_REPL_ACK) {
+        if (msg.opcode != MSG_REPL_ACK) {
             unit_receive(&cns[msg.dst].unit, &msg);
         }
     }

@@ -74,6 +74,7 @@ static enum kind kind_of(unsigned id)
 
 bool msg_route_is_legal(const struct msg *msg)
 {
-    return msg->type < MSG_TYPES && msg->src < NODE_IDS && msg->dst < NODE_IDS &&
-           TYPES[msg->type].from == kind_of(msg->src) && TYPES[msg->type].to == kind_of(msg->dst);
+    return msg->opcode < MSG_TYPES && msg->src < NODE_IDS && msg->dst < NODE_IDS &&
+           TYPES[msg->opcode].from == kind_of(msg->src) &&
+           TYPES[msg->opcode].to == kind_of(msg->dst);
 }

@@ -1,4 +1,7 @@
-/* The messages that cross the fabric. docs/protocol.md tells the story; this lists the fields. */
+/*
+ * The messages that cross the fabric. proto/cxl.proto explains each opcode and each field, and
+ * these definitions follow it.
+ */
 #pragma once
 
 #include "libnode/ids.h"
@@ -6,51 +9,49 @@
 #include "libnode/safeguard.h"
 
 enum msg_type {
-    /*
-     * Coherence, with CXL.mem's names. All carry `line`. In a request `mask` is the time it left;
-     * the grant returns that plus the time spent at the home, which gives the CN the round trip.
-     */
-    MSG_MEM_RD,       /* wants the data; to write it, if MSG_EXCLUSIVE */
-    MSG_MEM_INV,      /* a sharer wants to write */
-    MSG_MEM_WR,       /* write-back: version, data; MSG_KEEP unless the line is being evicted */
-    MSG_MEM_WR_PTL,   /* write-through: version, mask, data */
-    MSG_MEM_CLN_EVCT, /* a clean line has left the CN; MSG_EXCLUSIVE if it was owned */
-    MSG_CMP,          /* a write or eviction is done; MSG_SNOOPED if a snoop crossed it */
-    MSG_CMP_S,        /* grants a shared copy, with MemData in the same packet: version, data */
-    MSG_CMP_E,        /* grants ownership: version; with MemData if MSG_DATA */
-    MSG_MEM_DATA,     /* never alone, but counted for each grant that carries data */
-    MSG_BI_SNP_DATA,  /* the owner must give up writing */
-    MSG_BI_SNP_INV,   /* give up the line; MSG_EXCLUSIVE if the home takes the CN for its owner */
+    /* Coherence. */
+    MSG_MEM_RD,
+    MSG_MEM_INV,
+    MSG_MEM_WR,
+    MSG_MEM_WR_PTL,
+    MSG_MEM_CLN_EVCT,
+    MSG_CMP,
+    MSG_CMP_S,
+    MSG_CMP_E,
+    MSG_MEM_DATA,
+    MSG_BI_SNP_DATA,
+    MSG_BI_SNP_INV,
     MSG_BI_RSP_S,
     MSG_BI_RSP_I,
 
-    /* Replication and dumps. `epoch` is that of the sender's placement. */
-    MSG_REPL,         /* core, seq, line, mask, data; `tag` is the place in the store buffer */
-    MSG_REPL_ACK,     /* core, seq, line, tag */
-    MSG_VAL,          /* core, seq, line, stamp, version */
-    MSG_DUMP_MARK,    /* stamp: the sender's dump period ends here */
-    MSG_LOG_FLUSH,    /* stamp: the sender has paused here, for the recovery whose epoch is `tag` */
-    MSG_LOG_DUMP,     /* data: bytes from `stamp` on of chunk `seq`, which has `tag` bytes */
-    MSG_DUMP_DONE,    /* the sender's dump had `seq` chunks for this MN */
-    MSG_DUMP_RELEASE, /* the MN holds the dump. These three have MSG_WHOLE_LOG in a recovery */
+    /* Replication and dumps. */
+    MSG_REPL,
+    MSG_REPL_ACK,
+    MSG_VAL,
+    MSG_DUMP_MARK,
+    MSG_LOG_FLUSH,
+    MSG_LOG_DUMP,
+    MSG_DUMP_DONE,
+    MSG_DUMP_RELEASE,
 
-    /* Recovery. `epoch` is the recovery's. A view is described in view.h. */
-    MSG_MSI,                    /* a view */
-    MSG_INTERRUPT,              /* a view */
-    MSG_INTERRUPT_RESP,         /* the unit has every member's last timestamp */
-    MSG_INIT_RECOV,             /* a view */
-    MSG_FETCH_LATEST_VERS,      /* data: `seq` of the `tag` lines that this MN asks the unit for */
-    MSG_FETCH_LATEST_VERS_RESP, /* line, mask, data: `seq` commits merged, up to `version` */
-    MSG_INIT_RECOV_RESP,        /* the directory is repaired */
-    MSG_SAVE_LOG,               /* dump the whole log */
+    /* Recovery. */
+    MSG_MSI,
+    MSG_INTERRUPT,
+    MSG_INTERRUPT_RESP,
+    MSG_INIT_RECOV,
+    MSG_FETCH_LATEST_VERS,
+    MSG_FETCH_LATEST_VERS_RESP,
+    MSG_INIT_RECOV_RESP,
+    MSG_SAVE_LOG,
     MSG_SAVE_LOG_RESP,
-    MSG_RECOV_END, /* a view */
+    MSG_RECOV_END,
     MSG_RECOV_END_RESP,
-    MSG_MSI_DONE, /* the manager tells the switch that the recovery is over */
+    MSG_MSI_DONE,
 
     MSG_TYPES
 };
 
+/* The bools of a message, as bits of `flags`. */
 enum msg_flag {
     MSG_EXCLUSIVE = 1 << 0,
     MSG_KEEP = 1 << 1,
@@ -60,23 +61,52 @@ enum msg_flag {
     MSG_ALL_FLAGS = (1 << 5) - 1,
 };
 
+struct __attribute__((packed)) msg_wanted {
+    uint32_t line;
+    uint64_t after_version;
+};
+
+/*
+ * Messages are copied at every hop, so fields that no opcode has together share their memory. The
+ * first name in each union is the one that release 0.1 had for all of them.
+ */
 struct msg {
-    /* The envelope: all that the switch needs in order to route. */
-    uint64_t time_ps; /* of departure on an uplink, of arrival on a downlink */
-    uint8_t type;
+    uint64_t time_ps;
+    union {
+        uint8_t type, opcode;
+    };
     uint8_t src;
     uint8_t dst;
-    uint8_t flags;
+    union {
+        uint8_t flags;
+        struct {
+            bool exclusive : 1, keep : 1, snooped : 1, mem_data : 1, whole_log : 1;
+        };
+    };
 
     uint8_t core;
     uint32_t epoch;
     uint32_t line;
-    uint32_t tag;
-    uint32_t seq;   /* these two wrap around */
-    uint32_t stamp; /* the logical timestamp */
-    uint64_t version;
-    uint64_t mask; /* the bytes of `data` that count; for a view, the members */
-    uint8_t data[LINE_BYTES];
+    union {
+        uint32_t tag, store_index, recovery_epoch, chunk_bytes, total_lines, placed_epoch;
+    };
+    union {
+        uint32_t seq, chunk, chunks, commits, wanted_count; /* `seq` wraps around */
+    };
+    union {
+        uint32_t stamp, timestamp, chunk_offset; /* and so does `timestamp` */
+    };
+    union {
+        uint64_t version, placed_members;
+    };
+    union {
+        /* With `chunk_data` and `wanted` too, `byte_mask` has the bytes that are in use. */
+        uint64_t mask, byte_mask, rtt_start_ps, members;
+    };
+    union {
+        uint8_t data[LINE_BYTES], chunk_data[LINE_BYTES], generations[MAX_CNS];
+        struct msg_wanted wanted[LINE_BYTES / sizeof(struct msg_wanted)];
+    };
 };
 
 const char *msg_name(enum msg_type type);
@@ -92,13 +122,12 @@ static inline uint64_t msg_data_mask(const struct msg *msg)
                             bit(MSG_FETCH_LATEST_VERS) | bit(MSG_FETCH_LATEST_VERS_RESP);
     const uint64_t whole = bit(MSG_MEM_WR) | bit(MSG_MSI) | bit(MSG_INTERRUPT) |
                            bit(MSG_INIT_RECOV) | bit(MSG_RECOV_END);
-    uint64_t grants = (bit(MSG_CMP_S) | bit(MSG_CMP_E)) & -(uint64_t)((msg->flags & MSG_DATA) != 0);
-    return (msg->mask & -(uint64_t)has_bit(masked, msg->type)) |
-           -(uint64_t)has_bit(whole | grants, msg->type);
+    uint64_t grants = (bit(MSG_CMP_S) | bit(MSG_CMP_E)) & -(uint64_t)(msg->mem_data);
+    return (msg->byte_mask & -(uint64_t)has_bit(masked, msg->opcode)) |
+           -(uint64_t)has_bit(whole | grants, msg->opcode);
 }
 
-/* The size on the modelled link: a header of one slot of a CXL flit, and the words that it carries.
- */
+/* The size on the modelled link: a header of one CXL flit slot, and the words that it carries. */
 static inline unsigned msg_model_bytes(const struct msg *msg)
 {
     return 16 + WORD_BYTES * count_words(msg_data_mask(msg));

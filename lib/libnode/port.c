@@ -6,7 +6,7 @@
 
 void port_init(struct port *port, const struct config *config, unsigned id, struct journal *journal)
 {
-    struct msg full = {.type = MSG_MEM_WR};
+    struct msg full = {.opcode = MSG_MEM_WR};
     uint64_t on_link_ps = msg_model_bytes(&full) * PS_PER_S / config->fabric.bandwidth_bytes_per_s;
     *port = (struct port){
         .id = (uint8_t)id,
@@ -70,6 +70,6 @@ void port_reject(struct port *port, const struct msg *msg, const char *why)
     port_note_text(port, NOTE_FAULT,
                    "protocol error: %s got %s from %s (address 0x%" PRIx64 ", epoch %" PRIu32
                    "): %s",
-                   node_name(port->id).text, msg_name(msg->type), node_name(msg->src).text,
+                   node_name(port->id).text, msg_name(msg->opcode), node_name(msg->src).text,
                    line_address(msg->line), msg->epoch, why);
 }

@@ -32,7 +32,7 @@ static inline struct msg *msg_start(struct msg *msg, const struct port *port, en
 {
     memset(msg, 0, offsetof(struct msg, data));
     msg->time_ps = time_ps;
-    msg->type = (uint8_t)type;
+    msg->opcode = (uint8_t)type;
     msg->src = port->id;
     msg->dst = (uint8_t)dst;
     return msg;

@@ -38,7 +38,7 @@ struct driver {
 static void send_frame(struct driver *driver)
 {
     driver->up.answered = driver->frames_taken;
-    frame_encode(&driver->arena, &driver->up, &driver->body);
+    frame_encode(&driver->up, &driver->body);
     if (!link_send(driver->link, PACKET_FRAME, &driver->body)) {
         error_set(driver->ending, "a frame of %zu bytes is over the limit of %d", driver->body.size,
                   MAX_PACKET_BYTES);
@@ -60,7 +60,7 @@ static void step(struct driver *driver)
 
 static void take_frame(struct driver *driver, const struct packet *packet)
 {
-    if (!frame_decode(&driver->arena, packet, &driver->down, driver->ending)) {
+    if (!frame_decode(packet, &driver->down, driver->ending)) {
         error_prefix(driver->ending, "the switch sent a malformed frame: ");
         driver->ended = true;
         return;

@@ -127,7 +127,7 @@ void schedule_count(struct sw *sw, unsigned cn, const struct msg *msg, bool send
     const struct fault_list *kills = &sw->config->run.kill;
     for (unsigned i = 0; i < kills->count && sw->run.phase == PHASE_RUNNING; i++) {
         const struct fault *kill = &kills->items[i];
-        if (kill->count > 0 && kill->type == msg->type && !sw->schedule.killed[i] &&
+        if (kill->count > 0 && kill->type == msg->opcode && !sw->schedule.killed[i] &&
             concerns(sw, kill, cn, msg, sending) && ++sw->schedule.seen[i] == kill->count) {
             /*
              * A sender dies after its whole frame has been accepted. A receiver dies before it gets

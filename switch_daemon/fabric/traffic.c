@@ -15,9 +15,9 @@
 static inline void route(struct sw *sw, const struct msg *msg)
 {
     struct totals *totals = &sw->stats.running;
-    totals->messages[msg->type]++;
-    totals->messages[MSG_MEM_DATA] += (msg->flags & MSG_DATA) != 0;
-    if (UNLIKELY(msg->type >= MSG_MSI)) {
+    totals->messages[msg->opcode]++;
+    totals->messages[MSG_MEM_DATA] += msg->mem_data;
+    if (UNLIKELY(msg->opcode >= MSG_MSI)) {
         history_note_recovery(sw, msg);
     }
     if (UNLIKELY(msg->dst == SWITCH_ID)) {
@@ -25,7 +25,7 @@ static inline void route(struct sw *sw, const struct msg *msg)
     } else if (UNLIKELY(sw->fabric.in_flight == MAX_IN_FLIGHT)) {
         switch_abort(sw, "more than %zu messages are on the fabric at once", MAX_IN_FLIGHT);
     } else if (sw->members[msg->dst].live) {
-        totals->message_bytes[msg->type] += fabric_send(&sw->fabric, msg);
+        totals->message_bytes[msg->opcode] += fabric_send(&sw->fabric, msg);
     }
 }
 
@@ -56,7 +56,7 @@ void switch_absorb(struct sw *sw, struct member *member)
         if (UNLIKELY(msg->time_ps < earliest_ps)) {
             msg->time_ps = earliest_ps;
         }
-        if (UNLIKELY(has_bit(watched, msg->type))) {
+        if (UNLIKELY(has_bit(watched, msg->opcode))) {
             schedule_count(sw, member->id, msg, true);
         }
         route(sw, msg);
@@ -79,7 +79,7 @@ void switch_collect(struct sw *sw, struct member *member, uint64_t before_ps)
         fabric_arrive(&sw->fabric, member->id, msg, &sent_ps);
         /* With the wall clock, a message that the host held up is really late. */
         msg->time_ps = max_u64(msg->time_ps, sw->now_ps);
-        if (UNLIKELY(has_bit(watched, msg->type))) {
+        if (UNLIKELY(has_bit(watched, msg->opcode))) {
             schedule_count(sw, member->id, msg, false);
         }
         if (sw->listener.trace != NULL && msg->time_ps < member->cut_ps) {

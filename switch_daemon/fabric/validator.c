@@ -1,6 +1,6 @@
 #include "switch_daemon/fabric/validator.h"
 
-#include "libreplog/traversal.h"
+#include "libreplog/entry.h"
 #include "libworker/worker.h"
 #include "switch_daemon/state.h"
 
@@ -23,25 +23,19 @@ static const char *view_fault(const struct sw *sw, const struct msg *msg)
 
 static const char *field_fault(const struct sw *sw, const struct msg *msg)
 {
-    if (msg->type <= MSG_BI_RSP_I &&
+    if (msg->opcode <= MSG_BI_RSP_I &&
         FIRST_MN + home_of(sw->homes, msg->line) != (is_mn(msg->src) ? msg->src : msg->dst)) {
         return "that MN is not the line's home";
     }
-    switch (msg->type) {
+    switch (msg->opcode) {
     case MSG_INTERRUPT:
     case MSG_INIT_RECOV:
-    case MSG_SAVE_LOG:
     case MSG_RECOV_END:
         return view_fault(sw, msg);
     case MSG_REPL:
     case MSG_MEM_WR_PTL:
-        if (msg->mask == 0) {
+        if (msg->byte_mask == 0) {
             return "it writes no byte";
-        }
-        break;
-    case MSG_FETCH_LATEST_VERS:
-        if (msg->seq > WANTED_PER_MSG || msg->mask != low_bits(msg->seq * WANTED_BYTES)) {
-            return "its list of lines does not fit";
         }
         break;
     default:
@@ -63,8 +57,8 @@ static const char *msg_fault(const struct sw *sw, const struct member *member,
     if (msg->time_ps > sw->now_ps + MAX_AHEAD_PS || (!sw->wall && msg->time_ps < sw->start_ps)) {
         return "its time is out of range";
     }
-    if (msg->core >= sw->config->cluster.cores || (msg->flags & ~MSG_ALL_FLAGS) != 0) {
-        return "it has an unknown core or flag";
+    if (msg->core >= sw->config->cluster.cores) {
+        return "it has an unknown core";
     }
     if (line_address(msg->line) >= config_heap_bytes(sw->config)) {
         return "its address is outside the heap";
@@ -127,7 +121,7 @@ bool validate_frame(const struct sw *sw, const struct member *member, struct err
     for (size_t i = 0; i < up->msg_count; i++) {
         const char *fault = msg_fault(sw, member, &up->msgs[i]);
         if (fault != NULL) {
-            return error_set(error, "an impossible %s: %s", msg_name(up->msgs[i].type), fault);
+            return error_set(error, "an impossible %s: %s", msg_name(up->msgs[i].opcode), fault);
         }
     }
     struct note note;

@@ -56,7 +56,7 @@ static void take_from_node(struct peer *peer, const struct packet *packet)
         take_refusal(peer, packet, &error);
     } else if (packet->kind != PACKET_FRAME) {
         error_set(&error, "sent an unexpected packet, of kind %u", packet->kind);
-    } else if (!frame_decode(&server->arena, packet, switch_uplink(server->sw, peer->id), &error)) {
+    } else if (!frame_decode(packet, switch_uplink(server->sw, peer->id), &error)) {
         error_prefix(&error, "sent a malformed frame: ");
     } else if (!switch_receive(server->sw, peer->id, &error)) {
         error_prefix(&error, "sent ");

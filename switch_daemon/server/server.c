@@ -26,7 +26,7 @@ static void send_frame(void *context, unsigned id, const struct frame *down)
     if (server->nodes[id] == NULL) {
         return;
     }
-    frame_encode(&server->arena, down, &server->body);
+    frame_encode(down, &server->body);
     if (!link_send(server->nodes[id]->link, PACKET_FRAME, &server->body)) {
         switch_abort(server->sw, "a frame of %zu bytes for %s is over the limit of %d",
                      server->body.size, node_name(id).text, MAX_PACKET_BYTES);

@@ -84,14 +84,14 @@ bool trace_file_open(struct trace_file *trace, const struct config *config, cons
 
 static unsigned track_of(const struct msg *msg, bool at_sender)
 {
-    bool at_core = msg->type == MSG_REPL_ACK ? !at_sender : at_sender;
-    if (msg->type < MSG_REPL) {
+    bool at_core = msg->opcode == MSG_REPL_ACK ? !at_sender : at_sender;
+    if (msg->opcode < MSG_REPL) {
         return TRACK_COHERENCE;
     }
-    if (msg->type <= MSG_VAL && at_core) {
+    if (msg->opcode <= MSG_VAL && at_core) {
         return TRACK_FIRST_CORE + msg->core % MAX_CORES;
     }
-    return msg->type < MSG_MSI ? TRACK_LOG : TRACK_RECOVERY;
+    return msg->opcode < MSG_MSI ? TRACK_LOG : TRACK_RECOVERY;
 }
 
 /* One end of a message: a slice of no length, with an arrow to or from the other end. */
@@ -101,24 +101,25 @@ static void add_end(struct trace_file *trace, const struct msg *msg, uint64_t ti
     buffer_printf(&trace->pending,
                   "\"ph\":\"X\",\"cat\":\"%s\",\"name\":\"%s\",\"ts\":%" PRIu64 ".%06" PRIu64
                   ",\"dur\":0,\"bind_id\":\"0x%" PRIx64 "\",\"flow_%s\":true",
-                  sends ? "send" : "receive", msg_name(msg->type), time_ps / PS_PER_US,
+                  sends ? "send" : "receive", msg_name(msg->opcode), time_ps / PS_PER_US,
                   time_ps % PS_PER_US, trace->kept, sends ? "out" : "in");
 }
 
 static void add_line_fields(struct buffer *text, const struct msg *msg)
 {
-    bool is_replication = msg->type >= MSG_REPL && msg->type <= MSG_VAL;
-    if (msg->type <= MSG_VAL || msg->type == MSG_FETCH_LATEST_VERS_RESP) {
+    bool is_replication = msg->opcode >= MSG_REPL && msg->opcode <= MSG_VAL;
+    bool is_for_a_line = msg->opcode <= MSG_VAL || msg->opcode == MSG_FETCH_LATEST_VERS_RESP;
+    if (is_for_a_line) {
         buffer_printf(text, ",\"line\":\"0x%" PRIx64 "\"", line_address(msg->line));
     }
     if (is_replication) {
         buffer_printf(text, ",\"core\":%u,\"seq\":%" PRIu32, msg->core, msg->seq);
     }
-    if (msg->version != 0) {
+    if (is_for_a_line && msg->version != 0) {
         buffer_printf(text, ",\"version\":%" PRIu64, min_u64(msg->version, INT64_MAX));
     }
-    buffer_printf(text, "%s%s", msg->flags & MSG_EXCLUSIVE ? ",\"exclusive\":true" : "",
-                  msg->flags & MSG_KEEP ? ",\"keep\":true" : "");
+    buffer_printf(text, "%s%s", msg->exclusive ? ",\"exclusive\":true" : "",
+                  msg->keep ? ",\"keep\":true" : "");
 }
 
 void trace_file_add(struct trace_file *trace, const struct msg *msg, uint64_t sent_ps)

@@ -56,10 +56,10 @@ void history_note_recovery(struct sw *sw, const struct msg *msg)
         return;
     }
     struct recovery_record *record = membership_last_recovery(membership);
-    if (msg->type == MSG_MSI) {
+    if (msg->opcode == MSG_MSI) {
         begin_epoch(sw, record);
     }
-    struct message_span *span = &record->history.spans[msg->type - MSG_MSI];
+    struct message_span *span = &record->history.spans[msg->opcode - MSG_MSI];
     span->first_ps = span->count++ == 0 ? msg->time_ps : min_u64(span->first_ps, msg->time_ps);
     span->last_ps = max_u64(span->last_ps, msg->time_ps);
 }

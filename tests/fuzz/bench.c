@@ -42,14 +42,11 @@ static void drop_link(struct bench *bench, unsigned id, const char *why)
 /* Leaves only what could have come over a socket. */
 static void cross_wire(struct frame *frame)
 {
-    struct arena arena = {0};
     struct buffer body = {0};
     struct error error;
-    frame_encode(&arena, frame, &body);
-    ASSERT(
-        frame_decode(&arena, &(struct packet){PACKET_FRAME, body.bytes, body.size}, frame, &error));
+    frame_encode(frame, &body);
+    ASSERT(frame_decode(&(struct packet){PACKET_FRAME, body.bytes, body.size}, frame, &error));
     buffer_free(&body);
-    arena_free(&arena);
 }
 
 static void step(struct bench *bench, unsigned id, struct frame down)

@@ -31,7 +31,7 @@ struct home {
 
 static void send_dump(struct home *home, const struct buffer *chunk, uint8_t flags)
 {
-    struct msg msg = {.type = MSG_LOG_DUMP, .flags = flags, .tag = (uint32_t)chunk->size};
+    struct msg msg = {.opcode = MSG_LOG_DUMP, .flags = flags, .tag = (uint32_t)chunk->size};
     /* Last piece first, as jitter may have it. */
     for (size_t index = (chunk->size + LINE_BYTES - 1) / LINE_BYTES; index-- > 0;) {
         msg.stamp = (uint32_t)index * LINE_BYTES;
@@ -39,9 +39,10 @@ static void send_dump(struct home *home, const struct buffer *chunk, uint8_t fla
         memcpy(msg.data, chunk->bytes + msg.stamp, count_bits(msg.mask));
         saved_log_receive(&home->saved, &msg);
     }
-    msg = (struct msg){.type = MSG_DUMP_DONE, .flags = flags, .seq = chunk->size > 0};
+    msg = (struct msg){.opcode = MSG_DUMP_DONE, .flags = flags, .seq = chunk->size > 0};
     saved_log_receive(&home->saved, &msg);
-    saved_log_receive(&home->saved, &(struct msg){.type = MSG_DUMP_DONE, .src = 1, .flags = flags});
+    saved_log_receive(&home->saved,
+                      &(struct msg){.opcode = MSG_DUMP_DONE, .src = 1, .flags = flags});
     ASSERT(home->up.msg_count == 2 || home->up.notes.size > 0);
 }
 
@@ -62,7 +63,7 @@ static void send_pieces(struct home *home, const struct buffer *input)
     for (size_t at = 0; at + sizeof piece <= input->size; at += sizeof piece) {
         memcpy(&piece, input->bytes + at, sizeof piece);
         struct msg msg = {
-            .type = has_bit(piece.bits, 1) ? MSG_DUMP_DONE : MSG_LOG_DUMP,
+            .opcode = has_bit(piece.bits, 1) ? MSG_DUMP_DONE : MSG_LOG_DUMP,
             .src = piece.bits & 1,
             .flags = piece.bits & MSG_WHOLE_LOG,
             .seq = piece.seq,

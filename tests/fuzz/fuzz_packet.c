@@ -12,10 +12,10 @@ static void assert_reads_back(struct frame *frame)
     struct buffer first = {0};
     struct buffer second = {0};
     struct error error;
-    frame_encode(&arena, frame, &first);
+    frame_encode(frame, &first);
     struct packet packet = {PACKET_FRAME, first.bytes, first.size};
-    ASSERT(frame_decode(&arena, &packet, frame, &error));
-    frame_encode(&arena, frame, &second);
+    ASSERT(frame_decode(&packet, frame, &error));
+    frame_encode(frame, &second);
     ASSERT(first.size == second.size && memcmp(first.bytes, second.bytes, first.size) == 0);
     buffer_free(&first);
     buffer_free(&second);
@@ -24,7 +24,7 @@ static void assert_reads_back(struct frame *frame)
 static bool decode_frame(const struct packet *packet, struct error *error)
 {
     struct frame frame = {0};
-    bool ok = frame_decode(&arena, packet, &frame, error);
+    bool ok = frame_decode(packet, &frame, error);
     ASSERT(ok || (frame.msg_count == 0 && frame.notes.size == 0));
     if (ok) {
         assert_reads_back(&frame);
@@ -86,10 +86,10 @@ void fuzz_seeds(void (*emit)(const void *bytes, size_t size))
     struct buffer body = {0};
     for (enum msg_type type = 0; type < MSG_TYPES; type++) {
         struct frame frame = {.horizon_ps = 100000, .next_ps = NEVER, .counters = {1, 2, 300}};
-        *frame_add_msg(&frame) =
-            (struct msg){9, type, 1, 2, MSG_DATA, 3, 4, 5, 6, 7, 8, 9, 0xf0f, ""};
+        *frame_add_msg(&frame) = (struct msg){9, {type}, 1,   2,   {MSG_DATA}, 3,       4,
+                                              5, {6},    {2}, {8}, {9},        {0xf0f}, {"data"}};
         notes_add(&frame.notes, (struct note){type % NOTE_KINDS, 1, 2, 2, (const uint8_t *)"hi"});
-        frame_encode(&arena, &frame, &body);
+        frame_encode(&frame, &body);
         emit_packet(emit, PACKET_FRAME, &body);
         frame_free(&frame);
     }

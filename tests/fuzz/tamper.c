@@ -55,7 +55,7 @@ static void act(const struct tamper *tamper, struct frame *up, size_t index)
         change_msg(tamper, &up->msgs[index]);
         break;
     case TAMPER_FORGE:
-        copy.type = tamper->type % MSG_TYPES;
+        copy.opcode = tamper->type % MSG_TYPES;
         copy.dst = tamper->node;
         __attribute__((fallthrough));
     case TAMPER_REPEAT:
@@ -100,7 +100,7 @@ bool tamper_with(struct tamper *tamper, unsigned id, struct frame *up)
         act_on_frame(tamper, id, up);
     }
     for (size_t i = 0; i < up->msg_count && !tamper->spent; i++) {
-        if (up->msgs[i].type == trigger && is_due(tamper)) {
+        if (up->msgs[i].opcode == trigger && is_due(tamper)) {
             act(tamper, up, i);
         }
     }

@@ -6,7 +6,7 @@ import re
 from fnmatch import fnmatch
 from pathlib import Path
 
-from rules import HOST_HEADERS, MAY_INCLUDE, MAY_TOUCH_HOST, NEVER
+from rules import HOST_HEADERS, MAY_INCLUDE, MAY_SEE_ALL, MAY_TOUCH_HOST, NEVER, PRIVATE_HEADERS
 
 BASE = "lib/libnode"
 INCLUDE_PATH = [".", "lib"]
@@ -105,11 +105,15 @@ def include_fault(root, source, operand):
         touches_host = any(fnmatch(posixpath.normpath(name), one) for one in HOST_HEADERS.split())
         if touches_host and not is_under(source, MAY_TOUCH_HOST):
             return "it may not touch sockets, signals or the real clock"
-    elif header.endswith("/state.h") and not is_under(source, posixpath.dirname(header)):
-        return "a state.h is private to its folder"
+    elif is_private(header) and not is_under(source, f"{posixpath.dirname(header)} {MAY_SEE_ALL}"):
+        return "that header is private to its folder"
     elif not may_include(source, header):
         return "MAY_INCLUDE in tests/layout/rules.py does not allow that"
     return None
+
+
+def is_private(header):
+    return any(fnmatch(header, pattern) for pattern in PRIVATE_HEADERS.split())
 
 
 def check_includes(root):

@@ -10,9 +10,12 @@ MAY_INCLUDE = {
     "proto": "",
     "lib/libtransport": "proto",
 
-    "cn_daemon cn_daemon/cache cn_daemon/core cn_daemon/recovery cn_daemon/replication":
-        "lib/libworker libreplog",
-    "cn_daemon/guest": "cn_daemon lib/libtransport lib/libworker",
+    "cn_daemon/cache": "",
+    "cn_daemon/core": "cn_daemon/cache lib/libworker libreplog",
+    "cn_daemon/replication": "cn_daemon/core",
+    "cn_daemon/recovery": "cn_daemon/cache cn_daemon/core libreplog",
+    "cn_daemon": "cn_daemon/cache cn_daemon/core cn_daemon/recovery lib/libworker libreplog",
+    "cn_daemon/guest": "cn_daemon/core lib/libtransport lib/libworker",
     "cn_daemon/main.c": "cn_daemon lib/libtransport workloads",
 
     "mn_daemon": "libreplog",
@@ -30,8 +33,8 @@ MAY_INCLUDE = {
     "tools/common": "",
     "tools/checker": "",
     "tools/engine":
-        "cn_daemon cn_daemon/guest mn_daemon switch_daemon switch_daemon/server lib/libtransport "
-        "lib/libworker proto workloads tools/checker tools/common",
+        "cn_daemon cn_daemon/core cn_daemon/guest mn_daemon switch_daemon switch_daemon/server "
+        "lib/libtransport lib/libworker proto workloads tools/checker tools/common",
     "tools/recxl tools/recxl/litmus tools/recxl/sweep tools/recxl/torture tools/recxl/trace":
         "cn_daemon switch_daemon switch_daemon/server lib/libtransport workloads tools/common "
         "tools/engine",
@@ -53,6 +56,11 @@ NEVER = {
     # A checker that shared code with recovery could share its mistakes.
     "tools/checker": "cn_daemon mn_daemon switch_daemon libreplog tools/recxl",
 }
+
+# The headers that hold a folder's own state, as shell patterns, and who may include them even so.
+PRIVATE_HEADERS = ("*/state.h cn_daemon/core/core.h cn_daemon/core/access.h "
+                   "cn_daemon/core/store_entry.h")
+MAY_SEE_ALL = "tests/safeguards"
 
 # The system's headers for sockets, signals, libevent and the real clock, as shell patterns.
 HOST_HEADERS = ("sys/socket.h sys/un.h netinet/* arpa/* net/* netdb.h "

@@ -13,7 +13,7 @@ BUILD = Path(sys.argv.pop())
 HEADERS = ["lib/libnode/msg.h", "lib/libtransport/link.h", "libreplog/unit.h", "cn_daemon/cn.h",
            "mn_daemon/mn.h", "switch_daemon/switch.h", "switch_daemon/state.h",
            "switch_daemon/server/server.h", "tools/engine/inproc.h", "tools/recxl/command.h",
-           "proto/packet.h", "tests/support/test.h"]
+           "proto/packet.h", "tests/support/test.h", "cn_daemon/core/core.h"]
 NOT_ALLOWED = "does not allow"
 HOST = "may not touch"
 
@@ -92,6 +92,8 @@ class MadeUpTrees(unittest.TestCase):
     def test_the_state_of_another_folder(self):
         for path in "tools/engine/a.c", "tests/unit/a.c":
             self.refuses(path, '#include "switch_daemon/state.h"', "private")
+        for path in "cn_daemon/cn.c", "cn_daemon/replication/a.c":
+            self.refuses(path, '#include "cn_daemon/core/core.h"', "private")
 
     def test_the_host_in_protocol_code(self):
         for path, header in [("cn_daemon/core/a.c", "signal.h"), ("libreplog/a.h", "sys/time.h"),

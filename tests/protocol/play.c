@@ -68,7 +68,7 @@ static void on_uplink(void *context, struct frame *up)
     const struct hold *hold = &((struct stage *)context)->play->hold;
     for (size_t i = 0; i < up->msg_count; i++) {
         struct msg *msg = &up->msgs[i];
-        if (msg->type == hold->type && msg->src == hold->src &&
+        if (msg->opcode == hold->type && msg->src == hold->src &&
             msg->time_ps < hold->sent_before_ns * PS_PER_NS &&
             !(hold->first_only && msg->seq != 0)) {
             msg->time_ps += hold->delay_ns * PS_PER_NS;
@@ -102,10 +102,10 @@ static void write_trace(struct stage *stage)
         const struct msg *msg = &stage->seen[i].msg;
         buffer_printf(&outcome->trace, "%4" PRIu64 " %s > %s %s\n",
                       stage->seen[i].sent_ps / PS_PER_NS, node_name(msg->src).text,
-                      node_name(msg->dst).text, msg_name(msg->type));
-        if (!has_bit(types, msg->type)) {
-            buffer_printf(&outcome->order, "%s%s", types == 0 ? "" : " ", msg_name(msg->type));
-            types |= bit(msg->type);
+                      node_name(msg->dst).text, msg_name(msg->opcode));
+        if (!has_bit(types, msg->opcode)) {
+            buffer_printf(&outcome->order, "%s%s", types == 0 ? "" : " ", msg_name(msg->opcode));
+            types |= bit(msg->opcode);
         }
     }
 }

@@ -50,7 +50,7 @@ WRAP(void, cores_take_ack, (struct cores * cores, const struct msg *ack))
 {
     struct msg changed = *ack;
     if (!SAFEGUARD(SEQUENCE)) {
-        changed.tag = oldest_unacknowledged(&cores->all[ack->core].buffer, ack);
+        changed.store_index = oldest_unacknowledged(&cores->all[ack->core].buffer, ack);
     }
     __real_cores_take_ack(cores, &changed);
 }

@@ -87,7 +87,7 @@ void peer_send_frame(struct stream *peer, const struct frame *frame)
 {
     struct arena arena = {0};
     struct buffer body = {0};
-    frame_encode(&arena, frame, &body);
+    frame_encode(frame, &body);
     stream_send(peer, PACKET_FRAME, &body);
     buffer_free(&body);
     arena_free(&arena);
@@ -136,7 +136,7 @@ struct frame peer_await_turn(struct stream *peer)
     struct arena arena = {0};
     struct frame down = {0};
     struct error error;
-    assert_true(frame_decode(&arena, &packet, &down, &error));
+    assert_true(frame_decode(&packet, &down, &error));
     struct frame answer = {.horizon_ps = down.horizon_ps, .next_ps = NEVER, .answered = 1};
     frame_free(&down);
     arena_free(&arena);

@@ -66,7 +66,7 @@ TEST(a_second_hello)
 static void send_impossible(const char *options, struct msg impossible, const char *why)
 {
     struct scene scene = join_and_await_turn(options);
-    struct msg sound = {.type = MSG_MEM_RD, .src = ROGUE, .dst = FIRST_MN, .line = 64};
+    struct msg sound = {.opcode = MSG_MEM_RD, .src = ROGUE, .dst = FIRST_MN, .line = 64};
     sound.time_ps = impossible.time_ps = scene.answer.horizon_ps;
     *frame_add_msg(&scene.answer) = sound;
     *frame_add_msg(&scene.answer) = impossible;
@@ -76,20 +76,20 @@ static void send_impossible(const char *options, struct msg impossible, const ch
 
 TEST(a_message_in_another_nodes_name)
 {
-    send_impossible(UNIX_SOCKET, (struct msg){.type = MSG_MEM_WR, .src = 0, .dst = FIRST_MN},
+    send_impossible(UNIX_SOCKET, (struct msg){.opcode = MSG_MEM_WR, .src = 0, .dst = FIRST_MN},
                     "an impossible MemWr: it has another node's id as its source");
 }
 
 TEST(a_message_for_a_node_that_does_not_exist)
 {
-    send_impossible(LOOPBACK, (struct msg){.type = MSG_VAL, .src = ROGUE, .dst = 9},
+    send_impossible(LOOPBACK, (struct msg){.opcode = MSG_VAL, .src = ROGUE, .dst = 9},
                     "an impossible VAL: it cannot go to that node");
 }
 
 TEST(a_message_from_a_core_that_does_not_exist_on_the_wall_clock)
 {
     send_impossible(UNIX_SOCKET " --clock wall",
-                    (struct msg){.type = MSG_REPL, .src = ROGUE, .core = 200, .mask = 1},
+                    (struct msg){.opcode = MSG_REPL, .src = ROGUE, .core = 200, .mask = 1},
                     "an impossible REPL: it has an unknown core");
 }
 

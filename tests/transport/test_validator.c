@@ -44,7 +44,6 @@ TEST(an_impossible_frame_costs_its_cn_the_link_and_the_run_goes_on)
         {SET(MSG_VAL, FIELD_TIME, NEVER), "VAL: its time is out of range"},
         {SET(MSG_VAL, FIELD_VERSION, MAX_VERSION + 1), "VAL: its version is out of range"},
         {SET(MSG_REPL, FIELD_CORE, 1), "REPL: it has an unknown core"},
-        {SET(MSG_REPL, FIELD_FLAGS, 0x80), "REPL: it has an unknown core or flag"},
         {SET(MSG_REPL, FIELD_LINE, (2 << 20) / LINE_BYTES), "its address is outside the heap"},
         {SET(MSG_REPL, FIELD_EPOCH, 1), "REPL: its epoch has not begun"},
         {SET(MSG_REPL, FIELD_MASK, 0), "REPL: it writes no byte"},
@@ -65,10 +64,9 @@ TEST(an_impossible_frame_costs_its_cn_the_link_and_the_run_goes_on)
 
 TEST(an_impossible_frame_from_an_mn_ends_the_run_with_a_report)
 {
-    assert_outcome(
-        (struct lie){SET(MSG_FETCH_LATEST_VERS, FIELD_SEQ, 6),
-                     "its list of lines does not fit, and a cluster cannot outlive an MN"},
-        "failed", "reasons");
+    assert_outcome((struct lie){SET(MSG_FETCH_LATEST_VERS, FIELD_EPOCH, 2),
+                                "its epoch has not begun, and a cluster cannot outlive an MN"},
+                   "failed", "reasons");
 }
 
 TEST(what_only_its_receiver_can_know_to_be_wrong_ends_the_run_with_a_report)

@@ -59,10 +59,10 @@ TEST(a_hosts_name_arrives_as_printable_text)
 
 TEST(a_welcome_carries_the_configuration_and_the_properties)
 {
-    struct welcome sent = {.generation = 3, .dir = "runs/a", .id = FIRST_MN + 1};
+    struct welcome sent = {.generation = 3, .dir = "runs/\xff", .id = FIRST_MN + 1};
     sent.config = CONFIG_WITH("core.ipc", "0.1", "run.seed", "0xffffffffffffffff", "run.kill",
                               "cn1@REPL:9, cn2@1001ps");
-    properties_set(&sent.properties, "writes", "0.5 ", "mix:2");
+    properties_set(&sent.properties, "writes", "caf\xe9 ", "mix:2");
     struct welcome got;
     assert_true(pass_welcome(&sent, &got));
     assert_int_equal(got.id, FIRST_MN + 1);
@@ -70,10 +70,10 @@ TEST(a_welcome_carries_the_configuration_and_the_properties)
     assert_int_equal(got.config.run.seed, UINT64_MAX);
     assert_int_equal(got.config.run.kill.items[0].count, 9);
     assert_int_equal(got.config.run.kill.items[1].time_ps, 1001);
-    assert_string_equal(properties_find(&got.properties, "writes")->value, "0.5 ");
+    assert_string_equal(properties_find(&got.properties, "writes")->value, "caf\xe9 ");
     assert_string_equal(properties_find(&got.properties, "writes")->origin, "mix:2");
     assert_int_equal(got.generation, 3);
-    assert_string_equal(got.dir, "runs/a");
+    assert_string_equal(got.dir, "runs/\xff");
     welcome_free(&got);
     properties_free(&sent.properties);
 }

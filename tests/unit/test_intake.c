@@ -37,7 +37,7 @@ static int tear_down(void **state)
 /* Each core writes a line of its own: that with the core's number. */
 static void repl(unsigned core, uint32_t seq)
 {
-    struct msg msg = {.type = MSG_REPL, .src = 1, .core = core, .line = core, .seq = seq};
+    struct msg msg = {.opcode = MSG_REPL, .src = 1, .core = core, .line = core, .seq = seq};
     msg.tag = 100 + seq;
     msg.mask = WHOLE_LINE;
     intake_repl(&rig.intake, &msg);
@@ -45,7 +45,7 @@ static void repl(unsigned core, uint32_t seq)
 
 static void val(unsigned core, uint32_t seq, uint32_t stamp)
 {
-    struct msg msg = {.type = MSG_VAL, .src = 1, .core = core, .line = core, .seq = seq};
+    struct msg msg = {.opcode = MSG_VAL, .src = 1, .core = core, .line = core, .seq = seq};
     msg.stamp = stamp;
     msg.version = seq + 1;
     intake_stamped(&rig.intake, &msg);
@@ -53,7 +53,8 @@ static void val(unsigned core, uint32_t seq, uint32_t stamp)
 
 static void stamped(enum msg_type type, uint32_t stamp, uint32_t tag)
 {
-    intake_stamped(&rig.intake, &(struct msg){.type = type, .src = 1, .stamp = stamp, .tag = tag});
+    intake_stamped(&rig.intake,
+                   &(struct msg){.opcode = type, .src = 1, .stamp = stamp, .tag = tag});
 }
 
 /* `expected` lists a period's commits as "line:version". */
@@ -84,7 +85,7 @@ TEST(a_repl_is_acknowledged_at_once_and_logged_only_by_its_val)
     repl(1, 0);
     assert_int_equal(rig.up.msg_count, 1);
     const struct msg *ack = &rig.up.msgs[0];
-    assert_int_equal(ack->type, MSG_REPL_ACK);
+    assert_int_equal(ack->opcode, MSG_REPL_ACK);
     assert_int_equal(ack->dst, 1);
     assert_int_equal(ack->core, 1);
     assert_int_equal(ack->tag, 100);

@@ -28,7 +28,7 @@ TEST(node_names_read_back)
 
 static unsigned bytes_of(enum msg_type type, uint8_t flags, uint64_t mask)
 {
-    return msg_model_bytes(&(struct msg){.type = type, .flags = flags, .mask = mask});
+    return msg_model_bytes(&(struct msg){.opcode = type, .flags = flags, .mask = mask});
 }
 
 TEST(the_modelled_size_is_a_header_and_the_words_carried)
@@ -43,7 +43,7 @@ TEST(the_modelled_size_is_a_header_and_the_words_carried)
 
 static bool may_send(unsigned type, unsigned src, unsigned dst)
 {
-    return msg_route_is_legal(&(struct msg){.type = type, .src = src, .dst = dst});
+    return msg_route_is_legal(&(struct msg){.opcode = type, .src = src, .dst = dst});
 }
 
 TEST(a_type_travels_only_between_its_kinds_of_node)

@@ -31,13 +31,13 @@ static void record_moment(struct record *record, unsigned id, uint64_t time_ps)
 /* Whoever was in a grant's way has answered in an earlier window, so this is exact. */
 static void check_single_writer(struct trial *trial, const struct msg *grant)
 {
-    enum line_state conflict = grant->type == MSG_CMP_E ? STATE_S : STATE_EW;
+    enum line_state conflict = grant->opcode == MSG_CMP_E ? STATE_S : STATE_EW;
     for (unsigned cn = 0; cn < trial->options.config.cluster.cns; cn++) {
         const struct node *node = inproc_node(trial->run.inproc, cn);
         if (cn != grant->dst && node != NULL && cn_line_state(node, grant->line) >= conflict) {
             switch_abort(inproc_switch(trial->run.inproc),
                          "cn%u gets %s for 0x%" PRIx64 " while cn%u has it in state %s", grant->dst,
-                         msg_name(grant->type), line_address(grant->line), cn,
+                         msg_name(grant->opcode), line_address(grant->line), cn,
                          line_state_name(cn_line_state(node, grant->line)));
         }
     }
@@ -46,7 +46,7 @@ static void check_single_writer(struct trial *trial, const struct msg *grant)
 static void on_trace(void *context, const struct msg *msg, uint64_t sent_ps)
 {
     struct trial *trial = context;
-    if (msg->type == MSG_CMP_E || msg->type == MSG_CMP_S) {
+    if (msg->opcode == MSG_CMP_E || msg->opcode == MSG_CMP_S) {
         check_single_writer(trial, msg);
     }
     if (trial->record != NULL && switch_phase(inproc_switch(trial->run.inproc)) == PHASE_RUNNING) {
