@@ -23,6 +23,7 @@ function(recxl_python_test name)
 endfunction()
 
 foreach(part containers support unit config checker workloads protocol safeguards process litmus
-             transport programs kernels sweep trace report docs install released fuzz bench layout)
+             transport programs kernels sweep trace report docs install released extending fuzz
+             bench layout)
     add_subdirectory(${part})
 endforeach()
