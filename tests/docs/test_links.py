@@ -12,8 +12,8 @@ CODE_BLOCK = re.compile(r"^```.*?^```", re.M | re.S)
 TOP_FOLDERS = ("cn_daemon|mn_daemon|switch_daemon|libreplog|proto|lib|workloads|tools|tests|scripts"
                "|docs|examples|deploy|\\.ci")
 SOURCE_PATH = re.compile(rf"(?<![\w/.$-])(?:{TOP_FOLDERS})/[\w./+-]*")
-# These are under the prefix of an installation, or in another project.
-ELSEWHERE = {"lib/recxl/", "tests/non-mixed-size"}
+# These are under the prefix of an installation, in another project, and for the reader to write.
+ELSEWHERE = {"lib/recxl/", "tests/non-mixed-size", "cn_daemon/replication/bounded.c"}
 
 
 def anchors(page):
@@ -43,8 +43,7 @@ class Manual(unittest.TestCase):
                           if not leads_somewhere(page, link)], [])
 
     def test_source_paths_exist(self):
-        # The page on extending names the files that its reader is to create.
-        found = [(page, path.rstrip(".")) for page in PAGES if page.name != "extending.md"
+        found = [(page, path.rstrip(".")) for page in PAGES
                  for path in SOURCE_PATH.findall(page.read_text())]
         self.assertGreater(len(found), 100)
         self.assertEqual([f"{page.name}: {path}" for page, path in found
