@@ -80,15 +80,17 @@ struct field {
 /* Each of these is false if the bytes are malformed or cut short. */
 static inline bool take_varint(struct span *span, uint64_t *value)
 {
-    if (span->at < span->end && *span->at < VARINT_MORE) {
-        *value = *span->at++;
-        return true;
-    }
+    const uint8_t *at = span->at;
+    size_t room = span_size(*span);
     uint64_t sum = 0;
-    for (unsigned shift = 0; shift < 64 && span->at < span->end; shift += 7) {
-        uint8_t byte = *span->at++;
-        sum |= (uint64_t)(byte & (VARINT_MORE - 1)) << shift;
-        if (byte < VARINT_MORE) {
+#pragma GCC unroll 10
+    for (unsigned i = 0; i < VARINT_BYTES; i++) {
+        if (i == room) {
+            return false;
+        }
+        sum |= (uint64_t)(at[i] & (VARINT_MORE - 1)) << (7 * i);
+        if (at[i] < VARINT_MORE) {
+            span->at = at + i + 1;
             *value = sum;
             return true;
         }

@@ -12,6 +12,8 @@ enum {
     FIELD_NUMBERS = 64
 };
 
+#define ANY_FIELD (UINT64_MAX << 1) /* there is no field 0 */
+
 /* The varint fields of one message, by number. Only those of `present` are set. */
 struct scalars {
     uint64_t present;
@@ -38,22 +40,45 @@ static bool too_large(const char *what, uint64_t value, struct error *error)
         }                                                  \
     }
 
-/* Takes the next field, and keeps it in `scalars` if it is one. */
-static inline bool take(struct span *bytes, struct field *field, struct scalars *scalars)
+/* Out of line, so that the common case below keeps its span in registers. */
+__attribute__((noinline)) static const uint8_t *take_any(struct span bytes, struct field *field,
+                                                         struct scalars *scalars)
 {
-    if (!take_field(bytes, field)) {
-        return false;
+    if (!take_field(&bytes, field)) {
+        return NULL;
     }
     if (field->type == WIRE_VARINT && field->number < FIELD_NUMBERS) {
         scalars->present |= bit(field->number);
         scalars->values[field->number] = field->value;
     }
-    return true;
+    return bytes.at;
+}
+
+/*
+ * Takes at least one field, and keeps the varints in `scalars`. It goes straight on past the fields
+ * of `plain`, and stops after the first other one, which it leaves in `field`.
+ */
+__attribute__((always_inline)) static inline bool take(struct span *bytes, uint64_t plain,
+                                                       struct field *field, struct scalars *scalars)
+{
+    uint64_t present = scalars->present;
+    field->number = 0;
+    /* A tag of one byte, for a varint. */
+    while (bytes->at < bytes->end && (*bytes->at & (VARINT_MORE | low_bits(WIRE_TYPE_BITS))) == 0 &&
+           has_bit(plain, *bytes->at >> WIRE_TYPE_BITS)) {
+        unsigned number = *bytes->at++ >> WIRE_TYPE_BITS;
+        present |= bit(number);
+        if (!take_varint(bytes, &scalars->values[number])) {
+            return false;
+        }
+    }
+    scalars->present = present;
+    return bytes->at == bytes->end || (bytes->at = take_any(*bytes, field, scalars)) != NULL;
 }
 
 static bool is_delimited(const struct field *field, unsigned number)
 {
-    return field->type == WIRE_DELIMITED && field->number == number;
+    return field->number == number && field->type == WIRE_DELIMITED;
 }
 
 static bool take_wanted(struct span bytes, struct msg *msg, struct error *error)
@@ -64,7 +89,7 @@ static bool take_wanted(struct span bytes, struct msg *msg, struct error *error)
     struct msg_wanted *to = &msg->wanted[msg->wanted_count++];
     struct scalars scalars = {0};
     for (struct field field; bytes.at < bytes.end;) {
-        if (!take(&bytes, &field, &scalars)) {
+        if (!take(&bytes, ANY_FIELD, &field, &scalars)) {
             return malformed(error);
         }
     }
@@ -123,7 +148,7 @@ static bool take_msg(struct span all, struct msg *to, struct error *error)
     scalars.values[Msg_opcode] = MSG_TYPES;
     struct field field;
     for (struct span bytes = all; bytes.at < bytes.end;) {
-        if (!take(&bytes, &field, &scalars)) {
+        if (!take(&bytes, ANY_FIELD, &field, &scalars)) {
             return malformed(error);
         }
         if (is_delimited(&field, Msg_data)) {
@@ -135,10 +160,15 @@ static bool take_msg(struct span all, struct msg *to, struct error *error)
     }
     /* Fields of different opcodes share memory in the struct, so any others must be left out. */
     uint64_t fields = MSG_FIELDS_OF[scalars.values[Msg_opcode]];
-    scalars.present &= fields;
     memset(to, 0, offsetof(struct msg, data));
     memset(to->data, 0, LINE_BYTES);
+    uint64_t present = scalars.present & fields;
+    scalars.present = present & BUSY_FIELDS;
     Msg_SCALARS(SET);
+    scalars.present = present & ~BUSY_FIELDS;
+    if (scalars.present != 0) {
+        Msg_SCALARS(SET);
+    }
     return fields & F(data)
                ? scatter_data(data, to, error)
                : (fields & OTHER_PAYLOADS) == 0 || take_other_payload(all, fields, to, error);
@@ -149,7 +179,7 @@ static bool take_note(struct span bytes, struct buffer *notes, struct error *err
     struct note *to = &(struct note){0};
     struct scalars scalars = {0};
     for (struct field field; bytes.at < bytes.end;) {
-        if (!take(&bytes, &field, &scalars)) {
+        if (!take(&bytes, ANY_FIELD, &field, &scalars)) {
             return malformed(error);
         }
         if (is_delimited(&field, Note_data)) {
@@ -166,14 +196,16 @@ static bool take_note(struct span bytes, struct buffer *notes, struct error *err
 static bool take_counters(struct span bytes, struct frame *frame, size_t *count,
                           struct error *error)
 {
+    size_t taken = *count;
     while (bytes.at < bytes.end) {
-        if (*count == COUNTERS) {
+        if (taken == COUNTERS) {
             return too_large("the number of counters", COUNTERS + 1, error);
         }
-        if (!take_varint(&bytes, &frame->counters[(*count)++])) {
+        if (!take_varint(&bytes, &frame->counters[taken++])) {
             return malformed(error);
         }
     }
+    *count = taken;
     return true;
 }
 
@@ -185,7 +217,8 @@ static bool take_frame(struct span bytes, struct frame *to, struct error *error)
     size_t counters = 0;
     scalars.present = 0;
     for (struct field field; bytes.at < bytes.end;) {
-        bool ok = take(&bytes, &field, &scalars) || malformed(error);
+        bool ok =
+            take(&bytes, ANY_FIELD & ~bit(Frame_counters), &field, &scalars) || malformed(error);
         if (ok && is_delimited(&field, Frame_msgs)) {
             ok = take_msg(field.contents, frame_add_msg(to), error) ||
                  error_prefix(error, "message %zu: ", to->msg_count - 1);

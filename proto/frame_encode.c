@@ -59,10 +59,16 @@ static uint8_t *put_payload(uint8_t *at, const struct msg *msg, uint64_t fields)
 static uint8_t *put_msg(uint8_t *at, const struct msg *from)
 {
     ASSERT(from->opcode < MSG_TYPES && MSG_FIELDS_OF[from->opcode] != 0);
-    uint64_t fields = MSG_FIELDS_OF[from->opcode];
+    uint64_t all = MSG_FIELDS_OF[from->opcode];
+    uint64_t fields = all & BUSY_FIELDS;
     uint8_t *start = at = open_field(at, Frame_msgs);
     Msg_SCALARS(PUT_IF_IN_FIELDS);
-    return close_field(start, put_payload(at, from, fields));
+    fields = all & ~BUSY_FIELDS;
+    if (fields != 0) {
+        Msg_SCALARS(PUT_IF_IN_FIELDS);
+        at = put_payload(at, from, fields);
+    }
+    return close_field(start, at);
 }
 
 static uint8_t *put_counters(uint8_t *at, const uint64_t *counters)

@@ -14,6 +14,8 @@
 #define DUMP (IN_EPOCH | F(whole_log))
 #define VIEW (IN_EPOCH | F(members) | F(placed_epoch) | F(placed_members) | F(generations))
 #define OTHER_PAYLOADS (F(chunk_data) | F(generations) | F(wanted))
+/* The codec takes these first, and can then pass over all the rest with one test. */
+#define BUSY_FIELDS UINT64_C(0xffff)
 
 static const uint64_t MSG_FIELDS_OF[MSG_TYPES] = {
     [MSG_MEM_RD] = COHERENCE | F(exclusive) | F(rtt_start_ps),

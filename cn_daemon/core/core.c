@@ -113,15 +113,16 @@ static uint64_t due_ps(const struct recxl_worker *core)
     return min_u64(core->run_ps, core->buffer.due_ps);
 }
 
+/* The CN asks after every event, and mostly no core has moved. */
 uint64_t cores_next_ps(struct cores *cores)
 {
     if (cores->have_moved) {
-        uint64_t next_ps = NEVER;
-        for (unsigned i = 0; i < cores->count && !cores->paused && !cores->halted; i++) {
+        cores->have_moved = false;
+        uint64_t next_ps = due_ps(&cores->all[0]);
+        for (unsigned i = 1; i < cores->count; i++) {
             next_ps = min_u64(next_ps, due_ps(&cores->all[i]));
         }
-        cores->next_ps = next_ps;
-        cores->have_moved = false;
+        cores->next_ps = cores->paused || cores->halted ? NEVER : next_ps;
     }
     return cores->next_ps;
 }
