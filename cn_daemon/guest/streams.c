@@ -113,13 +113,17 @@ ssize_t __wrap_write(int fd, const void *from, size_t size)
                        from, size);
     }
     now.thread->in_libc_call = false;
-    void *bounce = is_in_model((uintptr_t)from) ? recxl_copy(mem_alloc(size, 1), from, size) : NULL;
+    uint8_t *bounce = is_in_model((uintptr_t)from) ? mem_alloc(size + LINE_BYTES, 1) : NULL;
+    if (bounce != NULL) {
+        /* The target's lines decide how the loads are split, and the host's malloc must not. */
+        from = recxl_copy(bounce + -(uintptr_t)bounce % LINE_BYTES, from, size);
+    }
     enum note_kind kind = output_kind(fd);
     ssize_t written = (ssize_t)size;
     if (kind == NOTE_KINDS) {
-        written = syscall(SYS_write, fd, bounce != NULL ? bounce : from, size);
+        written = syscall(SYS_write, fd, from, size);
     } else {
-        send_output(kind, bounce != NULL ? bounce : from, size);
+        send_output(kind, from, size);
     }
     free(bounce);
     now.thread->in_libc_call = true;

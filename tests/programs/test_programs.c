@@ -104,6 +104,20 @@ TEST(so_is_the_cxx_library)
     }
 }
 
+/* The length of the folder's name shifts what the emulator gets from the host's malloc. */
+TEST(a_long_write_takes_the_same_time_wherever_the_emulator_has_its_buffers)
+{
+    run_case("--engine daemons", "cxx", "streams");
+    const char *digest = result_text(last_result(), "digest");
+    for (int length = 8; length < 100; length += 16) {
+        const char *folder = keep(mem_printf("%0*d", length, 0), free);
+        expect(0,
+               "recxl run --engine inproc --set log.gzip_level=1 --out %s -- " CASES "cxx streams",
+               folder);
+        assert_string_equal(result_text(result_in(folder), "digest"), digest);
+    }
+}
+
 static void meet_the_outside(const char *launcher)
 {
     script_write("go",
@@ -159,6 +173,7 @@ int main(void)
         PROCESS_TEST(a_spin_that_gives_up_keeps_its_time),
         PROCESS_TEST(the_c_library_is_one_across_the_nodes),
         PROCESS_TEST(so_is_the_cxx_library),
+        PROCESS_TEST(a_long_write_takes_the_same_time_wherever_the_emulator_has_its_buffers),
         PROCESS_TEST(arguments_input_output_and_status_are_a_native_runs),
         PROCESS_TEST(the_plain_example_counts_as_a_native_build_does),
         PROCESS_TEST(the_short_path_for_hits_changes_nothing),
