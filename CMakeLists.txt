@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(ReCXL VERSION 0.1.0 LANGUAGES C
+project(ReCXL VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "emulator of a CXL cluster that survives a compute node's death")
 
 option(RECXL_WERROR "Treat warnings as errors" OFF)
