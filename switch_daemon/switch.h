@@ -102,7 +102,7 @@ const char *phase_name(enum phase phase);
 
 enum {
     RESULT_FORMAT = 1,
-    RESULT_MODEL = 1, /* rises in any release in which some configuration gives another digest */
+    RESULT_MODEL = 2, /* rises in any release in which some configuration gives another digest */
 };
 
 /* A new object that describes the run so far; docs/result-format.md lists its keys. */

@@ -27,6 +27,11 @@ enum coalescing {
     COALESCING_ADAPTIVE,
 };
 
+enum sync_model {
+    SYNC_MODEL_MEMORY,
+    SYNC_MODEL_IDEAL,
+};
+
 enum {
     MAX_FAULTS = 256,
     REJOINS_BY_HAND = 7,
@@ -94,17 +99,23 @@ struct config {
     struct {
         uint64_t frequency_hz;
         double ipc;
+        uint64_t window; /* instructions */
         uint64_t load_queue;
         uint64_t store_buffer;
         enum coalescing coalescing;
+        bool merge_write_through;
         bool prefetch;
         uint64_t quantum_ps;
     } core;
+    struct {
+        enum sync_model model;
+    } sync;
     struct cache_config cache[CACHE_LEVELS]; /* L1, L2, L3 */
     struct {
         uint64_t size_bytes; /* of each MN */
         uint64_t interleave_bytes;
         uint64_t dram_latency_ps;
+        uint64_t bandwidth_bytes_per_s; /* 0 for no limit */
         uint64_t pmem_latency_ps;
     } memory;
     struct {

@@ -17,6 +17,7 @@ static const char *const ENGINE_NAMES[] = {"daemons", "inproc", NULL};
 static const char *const TRANSPORT_NAMES[] = {"unix", "tcp", "shm", NULL};
 static const char *const CLOCK_NAMES[] = {"virtual", "wall", NULL};
 static const char *const COALESCING_NAMES[] = {"off", "on", "adaptive", NULL};
+static const char *const SYNC_MODEL_NAMES[] = {"memory", "ideal", NULL};
 
 /*
  * The bounds keep picoseconds within 64 bits, which hold 213 days: the longest latency times the
@@ -66,16 +67,23 @@ const struct key KEYS[] = {
      .meaning = "Clock of the cores and caches"},
     {KEY("core.ipc", KEY_REAL, core.ipc, "4"), RANGE("0.01", "16"),
      .meaning = "Issue slots per cycle"},
+    {KEY("core.window", KEY_COUNT, core.window, "352"), RANGE("0", "16384"),
+     .meaning = "Instructions that a program's core runs ahead of a load; 0 is in order"},
     {KEY("core.load_queue", KEY_COUNT, core.load_queue, "128"), RANGE("1", "1024"),
      .meaning = "Entries of the load queue"},
     {KEY("core.store_buffer", KEY_COUNT, core.store_buffer, "72"), RANGE("1", "1024"),
      .meaning = "Entries of the store buffer"},
     {KEY("core.coalescing", KEY_CHOICE, core.coalescing, "on"), .choices = COALESCING_NAMES,
      .meaning = "Merge consecutive stores to a line"},
+    {KEY("core.merge_write_through", KEY_SWITCH, core.merge_write_through, "off"),
+     .meaning = "Merge them under write-through too, where each is otherwise sent by itself"},
     {KEY("core.prefetch", KEY_SWITCH, core.prefetch, "on"),
      .meaning = "Prefetch a line exclusively when a store to it is issued"},
     {KEY("core.quantum", KEY_TIME, core.quantum_ps, "20ns"), RANGE("0ns", "1ms"),
      .meaning = "How far a core may run ahead of another ready core of its CN; 0 is exact"},
+
+    {KEY("sync.model", KEY_CHOICE, sync.model, "memory"), .choices = SYNC_MODEL_NAMES,
+     .meaning = "A program's locks and barriers work in CXL memory, or only enforce an order"},
 
     {KEY("cache.l1_size", KEY_SIZE, cache[0].size_bytes, "48KiB"), RANGE("0", "1GiB"),
      .shape = WHOLE_LINES, .meaning = "Size of each core's L1; 0 removes it"},
@@ -102,6 +110,8 @@ const struct key KEYS[] = {
      .shape = POWER_OF_TWO, .meaning = "Consecutive bytes that have the same home MN"},
     {KEY("memory.dram_latency", KEY_TIME, memory.dram_latency_ps, "45ns"), RANGE("0ns", "1ms"),
      .meaning = "Time of a DRAM access"},
+    {KEY("memory.bandwidth", KEY_BANDWIDTH, memory.bandwidth_bytes_per_s, "0"),
+     RANGE("0", "1000TB/s"), .meaning = "Bandwidth of each MN's DRAM; 0 for no limit"},
     {KEY("memory.pmem_latency", KEY_TIME, memory.pmem_latency_ps, "500ns"), RANGE("0ns", "1ms"),
      .meaning = "Time to persist a store under write-through"},
 
