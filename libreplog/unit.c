@@ -137,10 +137,9 @@ static void receive_fetch(struct unit *unit, const struct msg *msg)
         return; /* from a recovery that was interrupted */
     }
     struct fetch *fetch = &unit->fetches[msg->src - FIRST_MN];
-    fetch->wanted = mem_grow(fetch->wanted, &fetch->capacity, fetch->count + msg->wanted_count,
-                             sizeof *fetch->wanted);
+
     for (unsigned i = 0; i < msg->wanted_count; i++) {
-        fetch->wanted[fetch->count++] = wanted_read(msg, i);
+        *MEM_PUSH(fetch->wanted, fetch->count, fetch->capacity) = wanted_read(msg, i);
     }
     if (fetch->count >= msg->total_lines) {
         answer_fetch(unit, msg->src, fetch);

@@ -131,9 +131,7 @@ void memory_write(struct memory *memory, uint32_t line, uint64_t version, uint64
     info->version = version;
     if (!info->changed && memory->port->journal != NULL) {
         info->changed = true;
-        memory->changed = mem_grow(memory->changed, &memory->changed_capacity,
-                                   memory->changed_count + 1, sizeof *memory->changed);
-        memory->changed[memory->changed_count++] = line;
+        *MEM_PUSH(memory->changed, memory->changed_count, memory->changed_capacity) = line;
     }
 }
 

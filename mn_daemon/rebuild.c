@@ -28,9 +28,7 @@ void rebuild_free(struct rebuild *rebuild)
 
 static void add_lost_line(struct rebuild *rebuild, uint32_t line, uint64_t version)
 {
-    rebuild->lines = mem_grow(rebuild->lines, &rebuild->line_capacity, rebuild->line_count + 1,
-                              sizeof *rebuild->lines);
-    rebuild->lines[rebuild->line_count++] = (struct lost_line){
+    *MEM_PUSH(rebuild->lines, rebuild->line_count, rebuild->line_capacity) = (struct lost_line){
         .old_version = version,
         .newest.line = line,
         /* Write-back makes no promise and write-through needs no log: memory's bytes stand. */

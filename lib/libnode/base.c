@@ -34,6 +34,16 @@ bool error_prefix(struct error *error, const char *format, ...)
     return false;
 }
 
+struct formatted formatted(const char *format, ...)
+{
+    struct formatted result;
+    va_list args;
+    va_start(args, format);
+    vsnprintf(result.text, sizeof result.text, format, args);
+    va_end(args);
+    return result;
+}
+
 static void *or_exit(void *memory)
 {
     if (memory == NULL) {

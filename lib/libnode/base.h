@@ -32,6 +32,16 @@ bool error_set(struct error *error, const char *format, ...) PRINTF_LIKE(2);
 /* Puts context, such as "paper.ini:12: ", in front of the message. Returns false. */
 bool error_prefix(struct error *error, const char *format, ...) PRINTF_LIKE(2);
 
+/*
+ * A path or a message that need not be freed, as in `open(formatted("%s/%s", dir, name).text,
+ * ...)`. A longer one is cut, but a cut path is still longer than any that Linux takes.
+ */
+struct formatted {
+    char text[4097];
+};
+
+struct formatted formatted(const char *format, ...) PRINTF_LIKE(1);
+
 /* These end the process when the host has no memory left. mem_alloc zeroes. */
 void *mem_alloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
 void *mem_resize(void *old, size_t count, size_t size) __attribute__((returns_nonnull));
@@ -41,6 +51,10 @@ char *mem_printf(const char *format, ...) PRINTF_LIKE(1) __attribute__((returns_
 /* Returns `items` with room for at least `needed` of them, doubling. New items are not zeroed. */
 void *mem_grow(void *items, size_t *capacity, size_t needed, size_t size)
     __attribute__((returns_nonnull));
+
+/* Adds an unset item to the end of a growing array, and points to it. Evaluates arguments twice. */
+#define MEM_PUSH(items, count, capacity) \
+    ((items) = mem_grow(items, &(capacity), (count) + 1, sizeof *(items)), &(items)[(count)++])
 
 static inline uint64_t min_u64(uint64_t a, uint64_t b)
 {

@@ -9,8 +9,7 @@ struct msg *msg_fifo_push(struct msg_fifo *fifo)
         memmove(fifo->items, fifo->items + fifo->first, fifo->end * sizeof *fifo->items);
         fifo->first = 0;
     }
-    fifo->items = mem_grow(fifo->items, &fifo->capacity, fifo->end + 1, sizeof *fifo->items);
-    return &fifo->items[fifo->end++];
+    return MEM_PUSH(fifo->items, fifo->end, fifo->capacity);
 }
 
 bool msg_fifo_pop(struct msg_fifo *fifo, struct msg *msg)

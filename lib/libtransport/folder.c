@@ -26,21 +26,16 @@ bool folder_create(const char *dir, const char *name, struct error *error)
 
 bool folder_has(const char *dir, const char *name)
 {
-    char *path = mem_printf("%s/%s", dir, name);
     struct stat about;
-    bool exists = *dir != '\0' && lstat(path, &about) == 0;
-    free(path);
-    return exists;
+    return *dir != '\0' && lstat(formatted("%s/%s", dir, name).text, &about) == 0;
 }
 
 int folder_open(const char *dir, const char *name, int flags, struct error *error)
 {
-    char *path = mem_printf("%s/%s", dir, name);
-    int fd = open(path, flags | O_CLOEXEC, DEFFILEMODE);
+    int fd = open(formatted("%s/%s", dir, name).text, flags | O_CLOEXEC, DEFFILEMODE);
     if (fd < 0) {
-        error_set(error, "cannot open %s: %s", path, strerror(errno));
+        error_set(error, "cannot open %s/%s: %s", dir, name, strerror(errno));
     }
-    free(path);
     return fd;
 }
 
@@ -56,15 +51,13 @@ static bool write_line(const char *path, const char *text)
 
 bool folder_publish(const char *dir, const char *name, const char *text, struct error *error)
 {
-    char *path = mem_printf("%s/%s", dir, name);
-    char *draft = mem_printf("%s/.%s.%d", dir, name, getpid());
-    bool ok = write_line(draft, text) && rename(draft, path) == 0;
+    struct formatted draft = formatted("%s/.%s.%d", dir, name, getpid());
+    bool ok =
+        write_line(draft.text, text) && rename(draft.text, formatted("%s/%s", dir, name).text) == 0;
     if (!ok) {
-        error_set(error, "cannot write %s: %s", path, strerror(errno));
-        unlink(draft);
+        error_set(error, "cannot write %s/%s: %s", dir, name, strerror(errno));
+        unlink(draft.text);
     }
-    free(draft);
-    free(path);
     return ok;
 }
 

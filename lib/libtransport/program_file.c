@@ -64,21 +64,20 @@ bool program_file_inspect(const char *path, struct program_file *file, struct er
 }
 
 /* A bare name that is not on PATH is taken for a file here. */
-static char *search_path(const char *name)
+static struct formatted search_path(const char *name)
 {
     const char *folders = strchr(name, '/') == NULL ? getenv("PATH") : NULL;
     while (folders != NULL && *folders != '\0') {
         size_t length = strcspn(folders, ":");
-        char *path = mem_printf("%.*s/%s", (int)length, folders, name);
+        struct formatted path = formatted("%.*s/%s", (int)length, folders, name);
         struct program_file file;
-        program_file_inspect(path, &file, &(struct error){0});
+        program_file_inspect(path.text, &file, &(struct error){0});
         if (length > 0 && file.has_runtime) {
             return path;
         }
-        free(path);
         folders += length + (folders[length] == ':');
     }
-    return mem_strdup(name);
+    return formatted("%s", name);
 }
 
 static bool check_options(char *const *argv, bool is_workload, const struct config *config,
@@ -99,18 +98,18 @@ static bool check_options(char *const *argv, bool is_workload, const struct conf
 bool program_file_choose(char *const *argv, struct config *config, struct properties *properties,
                          struct error *error)
 {
-    char *found = search_path(argv[0]);
+    struct formatted found = search_path(argv[0]);
     struct program_file file;
-    bool ok = program_file_inspect(found, &file, error) &&
+    bool ok = program_file_inspect(found.text, &file, error) &&
               check_options(argv, file.is_workload, config, properties, error);
-    char *path = ok ? realpath(found, NULL) : NULL;
+    char *path = ok ? realpath(found.text, NULL) : NULL;
     if (ok) {
         strcpy(config->run.workload, PROGRAM_WORKLOAD); /* NOLINT(*insecureAPI.strcpy): it fits */
         program_pack_parameters(properties);
-        program_describe(properties, path != NULL ? path : found, file.hash, argv);
+        program_describe(properties, path != NULL ? path : found.text, file.hash, argv);
     }
     free(path);
-    free(found);
+
     return ok;
 }
 

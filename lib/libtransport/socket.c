@@ -119,11 +119,10 @@ static int open_unix(const struct address *address, opener *open_one)
 
 static int open_tcp(const struct address *address, opener *open_one, const char **why)
 {
-    char port[8];
-    snprintf(port, sizeof port, "%u", address->port);
+
     struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
     struct addrinfo *found = NULL;
-    int status = getaddrinfo(address->name, port, &hints, &found);
+    int status = getaddrinfo(address->name, formatted("%u", address->port).text, &hints, &found);
     if (status != 0) {
         *why = gai_strerror(status);
         errno = EHOSTUNREACH;

@@ -6,17 +6,11 @@
 
 static const char *const KIND_NAMES[EXTERNAL_KINDS] = {"death", "death_in_frame", "rejoin", "stop"};
 
-static void add(struct external *external, struct external_event event)
-{
-    external->events =
-        mem_grow(external->events, &external->capacity, external->count + 1, sizeof event);
-    external->events[external->count++] = event;
-}
-
 void external_record(struct sw *sw, enum external_kind kind, unsigned cn)
 {
     if (!sw->external.replaying && !sw->wall) {
-        add(&sw->external, (struct external_event){sw->window, kind, cn});
+        *MEM_PUSH(sw->external.events, sw->external.count, sw->external.capacity) =
+            (struct external_event){sw->window, kind, cn};
     }
 }
 
@@ -67,7 +61,7 @@ bool switch_replay(struct sw *sw, const json_t *result, struct error *error)
             (i > 0 && event.window < external->events[i - 1].window)) {
             return error_set(error, "item %zu of \"outside\" is malformed or out of order", i + 1);
         }
-        add(external, event);
+        *MEM_PUSH(external->events, external->count, external->capacity) = event;
     }
     external->replaying = true;
     return true;

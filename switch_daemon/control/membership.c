@@ -128,10 +128,9 @@ static struct recovery_record *open_recovery(struct sw *sw, uint64_t time_ps)
         return membership_last_recovery(membership);
     }
     membership->recovering = true;
-    membership->recoveries =
-        mem_grow(membership->recoveries, &membership->recovery_capacity,
-                 membership->recovery_count + 1, sizeof *membership->recoveries);
-    membership->recoveries[membership->recovery_count] = (struct recovery_record){
+    struct recovery_record *record =
+        MEM_PUSH(membership->recoveries, membership->recovery_count, membership->recovery_capacity);
+    *record = (struct recovery_record){
         .detected_ps = time_ps,
         .finished_ps = NEVER,
         .wall_s = wall_seconds(sw),
@@ -139,7 +138,7 @@ static struct recovery_record *open_recovery(struct sw *sw, uint64_t time_ps)
         .shared_lines = stats_total(sw, COUNTER_SHARED_LINES),
         .restored_lines = stats_total(sw, COUNTER_RESTORED_LINES),
     };
-    return &membership->recoveries[membership->recovery_count++];
+    return record;
 }
 
 /* Each MSI starts a new epoch, by which the nodes tell its messages from those of earlier ones. */

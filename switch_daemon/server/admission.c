@@ -6,12 +6,6 @@
 #include "libtransport/daemon_log.h"
 #include "switch_daemon/server/peers.h"
 
-static void refuse(struct peer *peer, const struct error *why)
-{
-    daemon_log(SWITCH_ID, "refused a link: %s", why->text);
-    peer_finish(peer, PACKET_REFUSAL, why->text);
-}
-
 static struct known_process *find_process(const struct server *server, unsigned id, int64_t pid)
 {
     for (size_t i = 0; i < server->process_count; i++) {
@@ -25,9 +19,7 @@ static struct known_process *find_process(const struct server *server, unsigned 
 static void remember_process(struct server *server, struct known_process process)
 {
     if (find_process(server, process.id, process.pid) == NULL) {
-        server->processes = mem_grow(server->processes, &server->process_capacity,
-                                     server->process_count + 1, sizeof process);
-        server->processes[server->process_count++] = process;
+        *MEM_PUSH(server->processes, server->process_count, server->process_capacity) = process;
     }
 }
 
@@ -162,6 +154,7 @@ void admission_take(struct peer *peer, const struct packet *packet)
 {
     struct error error;
     if (!(peer->is_challenged ? take_proof : take_hello)(peer, packet, &error)) {
-        refuse(peer, &error);
+        daemon_log(SWITCH_ID, "refused a link: %s", error.text);
+        peer_finish(peer, PACKET_REFUSAL, error.text);
     }
 }

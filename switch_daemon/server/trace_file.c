@@ -55,9 +55,7 @@ static void name_node(struct trace_file *trace, unsigned id)
         name(trace, id, TRACK_LOG, "thread", is_cn(id) ? "Logging Unit" : "saved logs");
     }
     for (unsigned core = 0; is_cn(id) && core < trace->config->cluster.cores; core++) {
-        char *text = mem_printf("core %u", core);
-        name(trace, id, TRACK_FIRST_CORE + core, "thread", text);
-        free(text);
+        name(trace, id, TRACK_FIRST_CORE + core, "thread", formatted("core %u", core).text);
     }
 }
 

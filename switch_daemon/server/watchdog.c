@@ -19,13 +19,6 @@ static bool is_overdue(const struct config *config, unsigned ticks, uint64_t lim
     return ticks > limit_ps / PS_PER_NS / watchdog_period_ns(config);
 }
 
-static struct error describe(const char *before, uint64_t span_ps, const char *after)
-{
-    struct error text;
-    error_set(&text, "%s %s%s", before, format_time(span_ps).text, after);
-    return text;
-}
-
 static void watch_peer(struct peer *peer)
 {
     const struct server *server = peer->server;
@@ -37,12 +30,14 @@ static void watch_peer(struct peer *peer)
     peer->heard_bytes = heard_bytes;
     peer->silent_ticks = is_stranger || is_silent ? peer->silent_ticks + 1 : 0;
     if (is_stranger && is_overdue(config, peer->silent_ticks, config->sw.join_timeout_ps)) {
-        peer_drop(peer,
-                  describe(peer->is_challenged ? "gave no proof within" : "said no hello within",
-                           config->sw.join_timeout_ps, "")
-                      .text);
+        const char *missed = peer->is_challenged ? "gave no proof" : "said no hello";
+        peer_drop(
+            peer,
+            formatted("%s within %s", missed, format_time(config->sw.join_timeout_ps).text).text);
     } else if (is_silent && is_overdue(config, peer->silent_ticks, config->sw.timeout_ps)) {
-        peer_drop(peer, describe("was silent for", config->sw.timeout_ps, ", and is fenced").text);
+        peer_drop(peer, formatted("was silent for %s, and is fenced",
+                                  format_time(config->sw.timeout_ps).text)
+                            .text);
     }
 }
 
@@ -56,8 +51,8 @@ void watchdog_tick(struct server *server)
         unsigned *ticks = &server->absent_ticks[id];
         *ticks = switch_expects(server->sw, id) ? *ticks + 1 : 0;
         if (is_overdue(config, *ticks, config->sw.join_timeout_ps)) {
-            switch_lose(server->sw, id,
-                        describe("did not join within", config->sw.join_timeout_ps, "").text);
+            struct quantity limit = format_time(config->sw.join_timeout_ps);
+            switch_lose(server->sw, id, formatted("did not join within %s", limit.text).text);
         }
     }
 }

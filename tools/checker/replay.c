@@ -51,9 +51,8 @@ static void mark_pending(struct replay *replay, struct line_state *state)
         return;
     }
     struct pending *pending = &replay->pending[state->home];
-    pending->indexes =
-        mem_grow(pending->indexes, &pending->capacity, pending->count + 1, sizeof(uint32_t));
-    pending->indexes[pending->count++] = (uint32_t)(state - replay->lines);
+    *MEM_PUSH(pending->indexes, pending->count, pending->capacity) =
+        (uint32_t)(state - replay->lines);
     state->pending = true;
 }
 

@@ -138,10 +138,9 @@ void words_add_split(struct words *words, const char *text)
 bool word_matches(const char *word, const char *patterns)
 {
     for (size_t length; *patterns != '\0'; patterns += length + (patterns[length] == ' ')) {
-        char pattern[64];
+
         length = strcspn(patterns, " ");
-        snprintf(pattern, sizeof pattern, "%.*s", (int)length, patterns);
-        if (fnmatch(pattern, word, 0) == 0) {
+        if (fnmatch(formatted("%.*s", (int)length, patterns).text, word, 0) == 0) {
             return true;
         }
     }

@@ -45,9 +45,8 @@ bool children_check_daemons(const char *daemon_dir, struct error *error)
 /* All lives of a node share its log. */
 static int open_log(const struct children *children, unsigned id, struct error *error)
 {
-    char name[32];
-    snprintf(name, sizeof name, "logs/%s.log", node_name(id).text);
-    return folder_open(children->dir, name, O_WRONLY | O_CREAT | O_APPEND, error);
+    struct formatted name = formatted("logs/%s.log", node_name(id).text);
+    return folder_open(children->dir, name.text, O_WRONLY | O_CREAT | O_APPEND, error);
 }
 
 static void log_line(const struct children *children, unsigned id, const char *text)
@@ -63,14 +62,9 @@ static void log_line(const struct children *children, unsigned id, const char *t
 bool children_write_pid(const struct children *children, unsigned id, int64_t pid,
                         struct error *error)
 {
-    char name[32];
-    char text[32];
-    snprintf(name, sizeof name, "%s.pid", node_name(id).text);
-    snprintf(text, sizeof text, "%" PRId64, pid);
-    char *pids = mem_printf("%s/pids", children->dir);
-    bool ok = folder_publish(pids, name, text, error);
-    free(pids);
-    return ok;
+    return folder_publish(formatted("%s/pids", children->dir).text,
+                          formatted("%s.pid", node_name(id).text).text,
+                          formatted("%" PRId64, pid).text, error);
 }
 
 /* Each node of the process gets a pid file, and all but the first a link to the first one's log. */
@@ -79,13 +73,10 @@ static bool announce(const struct children *children, unsigned first, unsigned c
 {
     bool ok = children_write_pid(children, first, getpid(), error);
     for (unsigned id = first + 1; ok && id < first + count; id++) {
-        char *log = mem_printf("%s.log", node_name(first).text);
-        char *link = mem_printf("%s/logs/%s.log", children->dir, node_name(id).text);
-        ok = symlink(log, link) == 0
+        struct formatted link = formatted("%s/logs/%s.log", children->dir, node_name(id).text);
+        ok = symlink(formatted("%s.log", node_name(first).text).text, link.text) == 0
                  ? children_write_pid(children, id, getpid(), error)
-                 : error_set(error, "cannot create %s: %s", link, strerror(errno));
-        free(log);
-        free(link);
+                 : error_set(error, "cannot create %s: %s", link.text, strerror(errno));
     }
     return ok;
 }
@@ -135,9 +126,8 @@ pid_t children_start(struct children *children, unsigned id, unsigned count,
     if (pid < 0) {
         error_set(error, "cannot start %s: %s", node_name(id).text, strerror(errno));
     } else {
-        children->items = mem_grow(children->items, &children->capacity, children->count + 1,
-                                   sizeof *children->items);
-        children->items[children->count++] = (struct child){.id = id, .pid = pid, .running = true};
+        *MEM_PUSH(children->items, children->count, children->capacity) =
+            (struct child){.id = id, .pid = pid, .running = true};
     }
     close(log_fd);
     free(argv[0]);
@@ -195,19 +185,16 @@ void children_end(struct children *children)
     children->count = children->capacity = 0;
 }
 
-struct error child_describe_end(const struct child *child)
+struct formatted child_describe_end(const struct child *child)
 {
-    struct error line;
     int status = child->wait_status;
+    struct formatted who = formatted("%s (pid %d)", node_name(child->id).text, (int)child->pid);
     if (WIFEXITED(status)) {
-        error_set(&line, "exited with status %d", WEXITSTATUS(status));
-    } else if (sigabbrev_np(WTERMSIG(status)) != NULL) {
-        error_set(&line, "was killed by SIG%s", sigabbrev_np(WTERMSIG(status)));
-    } else {
-        error_set(&line, "was killed by signal %d", WTERMSIG(status));
+        return formatted("%s exited with status %d", who.text, WEXITSTATUS(status));
     }
-    error_prefix(&line, "%s (pid %d) ", node_name(child->id).text, (int)child->pid);
-    return line;
+    const char *name = sigabbrev_np(WTERMSIG(status));
+    return name != NULL ? formatted("%s was killed by SIG%s", who.text, name)
+                        : formatted("%s was killed by signal %d", who.text, WTERMSIG(status));
 }
 
 bool child_crashed(const struct child *child)

@@ -41,6 +41,6 @@ const struct child *children_reap(struct children *children);
 void children_end(struct children *children);
 
 /* "cn2 (pid 4711) was killed by SIGKILL", as its log ends. */
-struct error child_describe_end(const struct child *child);
+struct formatted child_describe_end(const struct child *child);
 /* Whether it ended by an error of its own, and not in good order or by someone's `kill`. */
 bool child_crashed(const struct child *child);

@@ -59,18 +59,16 @@ static bool start_switch(struct cluster *cluster)
     if (output_fd < 0) {
         return false;
     }
-    char *config = mem_printf("%s/" CONFIG_FILE, dir);
-    char *properties = mem_printf("%s/" PROPERTIES_FILE, dir);
-    char *replay = mem_printf("%s/" REPLAY_FILE, dir);
+    struct formatted config = formatted("%s/" CONFIG_FILE, dir);
+    struct formatted properties = formatted("%s/" PROPERTIES_FILE, dir);
+    struct formatted replay = formatted("%s/" REPLAY_FILE, dir);
     const char *replay_option = cluster->launch->spec->replay == NULL ? NULL : "--replay";
-    const char *arguments[] = {"--config", config,        "-P",   properties, "--out",
-                               dir,        replay_option, replay, NULL};
+    const char *arguments[] = {"--config",    config.text, "-P", properties.text, "--out", dir,
+                               replay_option, replay.text, NULL};
     cluster->pids[SWITCH_ID] =
         children_start(&cluster->children, SWITCH_ID, 1, arguments, output_fd, cluster->failure);
     close(output_fd);
-    free(config);
-    free(properties);
-    free(replay);
+
     return cluster->pids[SWITCH_ID] != 0;
 }
 
@@ -79,15 +77,14 @@ static void start_daemon(struct cluster *cluster, unsigned id, unsigned count)
     if (has_failed(cluster)) {
         return;
     }
-    char *names = count == 1
-                      ? mem_strdup(node_name(id).text)
-                      : mem_printf("%s-%s", node_name(id).text, node_name(id + count - 1).text);
-    const char *arguments[] = {"--switch", cluster->address, "--id", names, NULL};
+    struct formatted names =
+        count == 1 ? formatted("%s", node_name(id).text)
+                   : formatted("%s-%s", node_name(id).text, node_name(id + count - 1).text);
+    const char *arguments[] = {"--switch", cluster->address, "--id", names.text, NULL};
     pid_t pid = children_start(&cluster->children, id, count, arguments, -1, cluster->failure);
     for (unsigned i = 0; i < count; i++) {
         cluster->pids[id + i] = pid;
     }
-    free(names);
 }
 
 /* The observer comes first, so that the end of any node can be reported. */
@@ -248,10 +245,10 @@ static void warn_of_crashes(const struct cluster *cluster)
     for (size_t i = 1; !has_failed(cluster) && i < cluster->children.count; i++) {
         const struct child *child = &cluster->children.items[i];
         if (!child->running && child_crashed(child)) {
-            char *text = mem_printf("%s; see %s/logs/%s.log", child_describe_end(child).text,
-                                    cluster->launch->dir, node_name(child->id).text);
-            result_add_line(cluster->status, "warnings", text);
-            free(text);
+            struct formatted line =
+                formatted("%s; see %s/logs/%s.log", child_describe_end(child).text,
+                          cluster->launch->dir, node_name(child->id).text);
+            result_add_line(cluster->status, "warnings", line.text);
         }
     }
 }

@@ -33,17 +33,15 @@ char *run_dir_make_new(const char *workload, struct error *error)
     struct tm local;
     time_t now = time(NULL);
     strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime_r(&now, &local));
-    char *path = mem_printf(RUNS_DIR "/%s-%s", stamp, workload);
-    for (unsigned number = 2; mkdir(path, ACCESSPERMS) != 0; number++) {
-        bool taken =
-            errno == EEXIST || error_set(error, "cannot create %s: %s", path, strerror(errno));
-        free(path);
-        if (!taken) {
+    struct formatted path = formatted(RUNS_DIR "/%s-%s", stamp, workload);
+    for (unsigned number = 2; mkdir(path.text, ACCESSPERMS) != 0; number++) {
+        if (errno != EEXIST) {
+            error_set(error, "cannot create %s: %s", path.text, strerror(errno));
             return NULL;
         }
-        path = mem_printf(RUNS_DIR "/%s-%s-%u", stamp, workload, number);
+        path = formatted(RUNS_DIR "/%s-%s-%u", stamp, workload, number);
     }
-    return path;
+    return mem_strdup(path.text);
 }
 
 static char *without_final_slashes(const char *path)
@@ -98,28 +96,19 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
 
 void run_dir_remove(const char *dir, const char *part)
 {
-    char *path = mem_printf("%s%s", dir, part);
-    nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
-    free(path);
+    nftw(formatted("%s%s", dir, part).text, remove_entry, OPEN_FOLDERS,
+         FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
 }
 
 bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error)
 {
-    char *path = mem_printf("%s/%s", dir, name);
-    bool ok = text_file_load(path, text, error);
-    free(path);
-    return ok;
+    return text_file_load(formatted("%s/%s", dir, name).text, text, error);
 }
 
 bool run_dir_load_inputs(const char *dir, struct options *options, struct error *error)
 {
-    char *config = mem_printf("%s/" CONFIG_FILE, dir);
-    char *properties = mem_printf("%s/" PROPERTIES_FILE, dir);
-    bool ok = config_load_ini(&options->config, config, error) &&
-              properties_load(&options->properties, properties, error);
-    free(config);
-    free(properties);
-    return ok;
+    return config_load_ini(&options->config, formatted("%s/" CONFIG_FILE, dir).text, error) &&
+           properties_load(&options->properties, formatted("%s/" PROPERTIES_FILE, dir).text, error);
 }
 
 char *run_dir_address(const char *dir, struct error *error)

@@ -28,9 +28,9 @@ struct experiment {
 
 static int run_experiment(struct experiment *experiment, const char *parent)
 {
-    char *dir = mem_printf("%s/%s", parent, experiment->protocol);
+    struct formatted dir = formatted("%s/%s", parent, experiment->protocol);
     char *argv[] = {"run",    "--workload", "ledger", "--protocol", experiment->protocol,
-                    "--kill", "cn2@100us",  "--out",  dir,          NULL};
+                    "--kill", "cn2@100us",  "--out",  dir.text,     NULL};
     printf("\n%s\n\n$ %s", experiment->introduction, program_invocation_name);
     for (size_t i = 0; argv[i] != NULL; i++) {
         printf(" %s", argv[i]);
@@ -39,7 +39,7 @@ static int run_experiment(struct experiment *experiment, const char *parent)
     fflush(stdout);
 
     int status = command_run(COUNT_OF(argv) - 1, argv);
-    json_t *result = status == EXIT_BAD_INPUT ? NULL : result_load(dir, &(struct error){0});
+    json_t *result = status == EXIT_BAD_INPUT ? NULL : result_load(dir.text, &(struct error){0});
     experiment->lost_stores = result_count(result, "lost_stores");
     if (verdict_of(result) == experiment->verdict) {
         status = EXIT_OK;
@@ -49,7 +49,6 @@ static int run_experiment(struct experiment *experiment, const char *parent)
         status = EXIT_CHECK_FAILED;
     }
     json_decref(result);
-    free(dir);
     return status;
 }
 

@@ -66,11 +66,10 @@ static const struct listed_test *find_listed(struct session *session,
     const char *path = campaign->path;
     if (session->request.log == NULL) {
         size_t stem = is_litmus_file(path) ? (size_t)(strrchr(path, '.') - path) : strlen(path);
-        char *beside = mem_printf("%.*s.expected", (int)stem, path);
+
         herd_log_free(&session->log);
-        bool ok = herd_log_load(&session->log, beside, error);
-        free(beside);
-        if (!ok) {
+        if (!herd_log_load(&session->log, formatted("%.*s.expected", (int)stem, path).text,
+                           error)) {
             return NULL;
         }
     }

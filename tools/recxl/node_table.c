@@ -48,32 +48,29 @@ static struct quantity rate_of(struct row row, const char *key)
     return human_count(rate < (double)INT64_MAX ? (uint64_t)rate : INT64_MAX);
 }
 
-static void format_log_fill(const json_t *node, const json_t *status, struct buffer *text)
+static struct formatted log_fill(const json_t *node, const json_t *status)
 {
     uint64_t used_bytes = result_count(node, "log_bytes");
     const char *size = result_text(json_object_get(status, "config"), "log.dram_size");
     uint64_t size_bytes = 0;
-    struct error ignored;
-    buffer_printf(text, "%s", human_bytes(used_bytes).text);
-    if (names_a_cn(node) && parse_bytes(size, &size_bytes, &ignored) && size_bytes > 0) {
-        buffer_printf(text, " %3.0f%%", 100.0 * (double)used_bytes / (double)size_bytes);
-    } else {
-        buffer_printf(text, "%5s", "");
+    if (!names_a_cn(node) || !parse_bytes(size, &size_bytes, &(struct error){0}) ||
+        size_bytes == 0) {
+        return formatted("%s%5s", human_bytes(used_bytes).text, "");
     }
+    return formatted("%s %3.0f%%", human_bytes(used_bytes).text,
+                     100.0 * (double)used_bytes / (double)size_bytes);
 }
 
 static void format_row(struct row row, const json_t *status, struct buffer *text)
 {
     const json_t *node = row.node;
-    struct buffer log = {0};
-    format_log_fill(node, status, &log);
+
     bool viral = json_is_true(json_object_get(node, "viral_status"));
     buffer_printf(text, "%-5s %-8s %-12s %3" PRIu64 " %8" PRIu64 " %11s %10s %10s %14s",
                   result_text(node, "name"), result_text(node, "state"), viral ? "set" : "-",
                   result_count(node, "generation"), result_count(node, "pid"),
                   rate_of(row, "accesses").text, rate_of(row, "commits").text,
-                  rate_of(row, "messages").text, buffer_text(&log));
-    buffer_free(&log);
+                  rate_of(row, "messages").text, log_fill(node, status).text);
 }
 
 static bool spans_hosts(const json_t *nodes)

@@ -9,8 +9,7 @@ static const struct connective {
 
 static void emit(struct proposition *into, struct term term)
 {
-    into->terms = mem_grow(into->terms, &into->capacity, into->count + 1, sizeof *into->terms);
-    into->terms[into->count++] = term;
+    *MEM_PUSH(into->terms, into->count, into->capacity) = term;
 }
 
 static bool parse_element(struct parser *parser, struct observable *observable)

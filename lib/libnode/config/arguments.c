@@ -80,13 +80,11 @@ static bool take_argument(struct parser *parser, const char *argument)
     bool is_short = argument[1] == 'P' || (argument[1] == 'p' && strchr(argument, '=') != NULL);
     size_t length = is_short ? 2 : strcspn(argument, "=");
     const char *value = argument[length] == '\0' ? NULL : argument + length + !is_short;
-    char *name = mem_printf("%.*s", (int)length, argument);
+    struct formatted name = formatted("%.*s", (int)length, argument);
     /* As with getopt, the letter of -h may be repeated. */
     const struct flag *flag =
-        find_flag(parser, name[1 + strspn(name + 1, "h")] == '\0' ? "--help" : name);
-    bool ok = flag != NULL ? take_flag(parser, flag, value) : refuse_flag(parser, name);
-    free(name);
-    return ok;
+        find_flag(parser, name.text[1 + strspn(name.text + 1, "h")] == '\0' ? "--help" : name.text);
+    return flag != NULL ? take_flag(parser, flag, value) : refuse_flag(parser, name.text);
 }
 
 bool arguments_parse(struct arguments *arguments, struct syntax syntax, int argc, char **argv,

@@ -45,13 +45,9 @@ static bool take_line(void *context, char *line, unsigned number, struct error *
 /* A full "section.key" means the same under any heading, or none. */
 static const struct key *find_key(const char *section, const char *name, struct error *error)
 {
-    char *heading = mem_strdup(strchr(name, '.') == NULL ? section : "");
-    const char *prefix = text_trim(heading);
-    char *full_name = mem_printf("%s%s%s", prefix, *prefix == '\0' ? "" : ".", name);
-    const struct key *key = key_find(full_name, error);
-    free(full_name);
-    free(heading);
-    return key;
+    struct formatted heading = formatted("%s", strchr(name, '.') == NULL ? section : "");
+    const char *prefix = text_trim(heading.text);
+    return key_find(formatted("%s%s%s", prefix, *prefix == '\0' ? "" : ".", name).text, error);
 }
 
 static bool take_pair(void *source, const char *section, const char *name, const char *quoted,

@@ -6,24 +6,8 @@
 #include <stdlib.h>
 
 #define PARAMETER_PREFIX "p."
-
-struct key {
-    char text[32];
-};
-
-static struct key argument_key(size_t index)
-{
-    struct key key;
-    snprintf(key.text, sizeof key.text, "argv.%zu", index);
-    return key;
-}
-
-static struct key hash_text(uint64_t hash)
-{
-    struct key text;
-    snprintf(text.text, sizeof text.text, "%016" PRIx64, hash);
-    return text;
-}
+#define ARGUMENT_KEY "argv.%zu"
+#define HASH_FORMAT "%016" PRIx64
 
 /* A properties file is text in some encoding, and an argument is not, hence %XX. */
 static void set_escaped(struct properties *properties, const char *key, const char *value)
@@ -60,9 +44,9 @@ void program_describe(struct properties *properties, const char *path, uint64_t 
                       char *const *argv)
 {
     set_escaped(properties, "file", path);
-    set_escaped(properties, "hash", hash_text(hash).text);
+    set_escaped(properties, "hash", formatted(HASH_FORMAT, hash).text);
     for (size_t i = 0; argv[i] != NULL; i++) {
-        set_escaped(properties, argument_key(i).text, argv[i]);
+        set_escaped(properties, formatted(ARGUMENT_KEY, i).text, argv[i]);
     }
 }
 
@@ -73,13 +57,13 @@ char *program_path(const struct properties *properties)
 
 char *program_argument(const struct properties *properties, size_t index)
 {
-    return get_unescaped(properties, argument_key(index).text);
+    return get_unescaped(properties, formatted(ARGUMENT_KEY, index).text);
 }
 
 bool program_has_hash(const struct properties *properties, uint64_t hash)
 {
     const struct property *property = properties_find(properties, "hash");
-    return property != NULL && strcmp(property->value, hash_text(hash).text) == 0;
+    return property != NULL && strcmp(property->value, formatted(HASH_FORMAT, hash).text) == 0;
 }
 
 void program_pack_parameters(struct properties *properties)

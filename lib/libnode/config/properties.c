@@ -41,9 +41,7 @@ void properties_set(struct properties *properties, const char *key, const char *
     if (slot != NULL) {
         property_free(slot);
     } else {
-        properties->items = mem_grow(properties->items, &properties->capacity,
-                                     properties->count + 1, sizeof *properties->items);
-        slot = &properties->items[properties->count++];
+        slot = MEM_PUSH(properties->items, properties->count, properties->capacity);
     }
     *slot = fresh;
 }
@@ -187,9 +185,8 @@ bool properties_parse(struct properties *properties, const char *name, const voi
     for (unsigned line = 1; ok && rest != NULL; entry.size = 0) {
         unsigned lines = take_entry(&rest, &entry);
         if (entry.size > 0) {
-            char *origin = mem_printf("%s:%u", name, line);
-            ok = add_entry(properties, (char *)buffer_text(&entry), origin, error);
-            free(origin);
+            ok = add_entry(properties, (char *)buffer_text(&entry),
+                           formatted("%s:%u", name, line).text, error);
         }
         line += lines;
     }

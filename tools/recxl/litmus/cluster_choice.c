@@ -102,9 +102,7 @@ static bool schedule_kills(const struct litmus_request *request, const struct li
 
 static void set_number(struct properties *properties, const char *key, uint64_t number)
 {
-    char text[24];
-    snprintf(text, sizeof text, "%" PRIu64, number);
-    properties_set(properties, key, text, "litmus");
+    properties_set(properties, key, formatted("%" PRIu64, number).text, "litmus");
 }
 
 static void set_kill_times(const struct fault_list *kills, struct properties *properties)

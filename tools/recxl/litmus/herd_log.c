@@ -95,8 +95,7 @@ static bool read_states(struct reader *reader, struct listed_test *listed, const
 
 static struct listed_test *add_test(struct herd_log *log, const char *title)
 {
-    log->tests = mem_grow(log->tests, &log->capacity, log->count + 1, sizeof *log->tests);
-    struct listed_test *listed = &log->tests[log->count++];
+    struct listed_test *listed = MEM_PUSH(log->tests, log->count, log->capacity);
     *listed = (struct listed_test){.name = mem_printf("%.*s", (int)strcspn(title, " \t"), title)};
     return listed;
 }

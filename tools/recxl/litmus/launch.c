@@ -49,9 +49,7 @@ static json_t *launch_in_folder(struct cluster_spec spec, struct buffer *output,
     json_t *result = cluster_run(&spec, &listener, error);
     if (result != NULL && interrupt_signal() == 0 &&
         verdict_exit_status(verdict_of(result)) == EXIT_CLUSTER_FAILED) {
-        char *reason = mem_printf("the daemons' logs are in %s", dir);
-        result_add_line(result, "reasons", reason);
-        free(reason);
+        result_add_line(result, "reasons", formatted("the daemons' logs are in %s", dir).text);
     } else {
         run_dir_remove(dir, "");
     }

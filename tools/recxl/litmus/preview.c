@@ -186,9 +186,7 @@ struct orders orders_choose(const struct litmus_test *test, uint64_t seed, uint6
         uint32_t ending = hash_ending(&machine, with_kill ? progress : 0);
         if (map_get(&endings, ending) == 0) {
             map_put(&endings, ending, 1);
-            orders.seeds =
-                mem_grow(orders.seeds, &orders.capacity, orders.count + 1, sizeof *orders.seeds);
-            orders.seeds[orders.count++] = candidate;
+            *MEM_PUSH(orders.seeds, orders.count, orders.capacity) = candidate;
             limit = min_u64(LEAST_CANDIDATES + tried * PATIENCE, budget);
         }
     }

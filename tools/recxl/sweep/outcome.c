@@ -45,18 +45,18 @@ void point_read_outcome(struct point *point)
     json_decref(result);
 }
 
-char *point_log_path(const struct point *point)
+struct formatted point_log_path(const struct point *point)
 {
-    return mem_printf("%s.log", point->dir);
+    return formatted("%s.log", point->dir);
 }
 
 /* Gives the rest of the log's last line that starts with `prefix`. */
 static bool find_in_log(const struct point *point, const char *prefix, struct error *found)
 {
-    char *path = point_log_path(point);
+
     struct buffer log = {0};
     bool is_found = false;
-    text_file_read(path, &log, found);
+    text_file_read(point_log_path(point).text, &log, found);
     for (char *rest = (char *)buffer_text(&log); rest != NULL;) {
         const char *line = strsep(&rest, "\n");
         if (strncmp(line, prefix, strlen(prefix)) == 0) {
@@ -64,7 +64,7 @@ static bool find_in_log(const struct point *point, const char *prefix, struct er
         }
     }
     buffer_free(&log);
-    free(path);
+
     return is_found;
 }
 

@@ -10,7 +10,7 @@ void point_read_outcome(struct point *point);
 /* After its command has ended. `why` explains a failure; NULL leaves that to the run. */
 void point_conclude(struct point *point, const char *why);
 /* Where the command's standard error goes; to be freed. */
-char *point_log_path(const struct point *point);
+struct formatted point_log_path(const struct point *point);
 
 /* Whether it is done, with an exit status of 0. */
 bool point_passed(const struct point *point);

@@ -32,9 +32,8 @@ static bool fill_word(struct filling filling, const char *text, struct buffer *w
             text += *text == '{' && text[1] == '{' ? 2 : 1;
             continue;
         }
-        char *name = mem_printf("%.*s", (int)(close - text - 1), text + 1);
-        ok = append_value(filling, name, word, error);
-        free(name);
+        struct formatted name = formatted("%.*s", (int)(close - text - 1), text + 1);
+        ok = append_value(filling, name.text, word, error);
         text = close + 1;
     }
     return ok;

@@ -166,9 +166,7 @@ static bool open_case(struct reader *reader, const char *name)
             return error_set(reader->error, "line %u has a case of this name", plan->cases[i].line);
         }
     }
-    plan->cases =
-        mem_grow(plan->cases, &plan->case_capacity, plan->case_count + 1, sizeof *plan->cases);
-    plan->cases[plan->case_count++] =
+    *MEM_PUSH(plan->cases, plan->case_count, plan->case_capacity) =
         (struct sweep_case){.name = mem_strdup(name), .line = reader->line};
     reader->take_pair = take_setting;
     return check_size(plan, reader->error);
@@ -219,18 +217,18 @@ bool sweep_plan_load(struct sweep_plan *plan, const char *path, struct error *er
     static const struct ini_dialect DIALECT = {take_line, take_pair,
                                                "'name = value', [axes] or [case NAME]",
                                                .names_may_have_colons = true};
-    char *folder = mem_strdup(path);
+    struct formatted folder = formatted("%s", path);
     struct buffer text = {0};
     struct reader reader = {plan, take_general, .error = error};
     *plan = (struct sweep_plan){
-        .path = path, .base = realpath(dirname(folder), NULL), .points_per_case = 1};
+        .path = path, .base = realpath(dirname(folder.text), NULL), .points_per_case = 1};
     bool ok = text_file_load(path, &text, error) &&
               (plan->base != NULL || error_set(error, "cannot find the folder of %s", path)) &&
               ini_read(&DIALECT, &reader, path, (char *)buffer_text(&text), error) &&
               (plan->case_count > 0 ||
                error_set(error, "%s: there is no [case NAME], and so nothing to run", path));
     buffer_free(&text);
-    free(folder);
+
     return ok;
 }
 

@@ -118,16 +118,15 @@ static bool read_options(struct builder *builder)
 /* A bare name is looked for beside the sweep file, then beside recxl, and then on PATH. */
 static void find_program(const struct builder *builder, char **name)
 {
-    char *beside_file = mem_printf("%s/%s", builder->sweep->plan.base, *name);
+    struct formatted beside_file = formatted("%s/%s", builder->sweep->plan.base, *name);
     char *beside_recxl = own_path(*name);
-    if (strchr(*name, '/') != NULL || access(beside_file, F_OK) == 0) {
+    if (strchr(*name, '/') != NULL || access(beside_file.text, F_OK) == 0) {
         anchor(builder, name, 0);
     } else if (access(beside_recxl, X_OK) == 0) {
         free(*name);
         *name = mem_strdup(beside_recxl);
     }
     free(beside_recxl);
-    free(beside_file);
 }
 
 static bool read_program(struct builder *builder)

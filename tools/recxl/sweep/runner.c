@@ -53,7 +53,8 @@ static void report(struct runner *runner, const struct point *point, uint64_t wa
 
 static _Noreturn void exec_point(const struct point *point)
 {
-    int log = open(point_log_path(point), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, DEFFILEMODE);
+    int log =
+        open(point_log_path(point).text, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, DEFFILEMODE);
     if (process_redirect(STDERR_FILENO, log) && process_redirect(STDOUT_FILENO, FD_NULL) &&
         process_redirect(STDIN_FILENO, open(point->input, O_RDONLY | O_CLOEXEC)) &&
         chdir(point->folder) == 0) {

@@ -22,9 +22,8 @@ struct trial {
 static void record_moment(struct record *record, unsigned id, uint64_t time_ps)
 {
     if (is_cn(id)) {
-        record->moments = mem_grow(record->moments, &record->moment_capacity,
-                                   record->moment_count + 1, sizeof *record->moments);
-        record->moments[record->moment_count++] = (struct moment){time_ps, id};
+        *MEM_PUSH(record->moments, record->moment_count, record->moment_capacity) =
+            (struct moment){time_ps, id};
     }
 }
 

@@ -28,10 +28,9 @@ struct history {
 
 static void add(struct history *history, struct entry entry)
 {
-    history->entries = mem_grow(history->entries, &history->capacity, history->count + 1,
-                                sizeof *history->entries);
+
     entry.index = history->count;
-    history->entries[history->count++] = entry;
+    *MEM_PUSH(history->entries, history->count, history->capacity) = entry;
 }
 
 static void on_message(void *context, const struct traced *message)

@@ -107,15 +107,14 @@ static bool read_lines(struct reader *reader, FILE *file, const char *path, stru
 bool trace_read(const char *dir, struct trace_visitor visitor, struct trace_extent *extent,
                 struct error *error)
 {
-    char *path = mem_printf("%s/" TRACE_FILE, dir);
-    FILE *file = fopen(path, "re");
+    struct formatted path = formatted("%s/" TRACE_FILE, dir);
+    FILE *file = fopen(path.text, "re");
     *extent = (struct trace_extent){0};
-    bool ok = file != NULL ? read_lines(&(struct reader){visitor, extent, 0}, file, path, error)
-                           : error_set(error, "cannot read %s: %s; `recxl run --trace` writes it",
-                                       path, strerror(errno));
-    if (file != NULL) {
-        fclose(file);
+    if (file == NULL) {
+        return error_set(error, "cannot read %s: %s; `recxl run --trace` writes it", path.text,
+                         strerror(errno));
     }
-    free(path);
+    bool ok = read_lines(&(struct reader){visitor, extent, 0}, file, path.text, error);
+    fclose(file);
     return ok;
 }
