@@ -23,15 +23,12 @@ bool error_set(struct error *error, const char *format, ...)
 bool error_prefix(struct error *error, const char *format, ...)
 {
     struct error cause = *error;
+    struct error context;
     va_list args;
     va_start(args, format);
-    vsnprintf(error->text, sizeof error->text, format, args);
+    vsnprintf(context.text, sizeof context.text, format, args);
     va_end(args);
-    size_t used = strlen(error->text);
-    size_t kept = strnlen(cause.text, sizeof error->text - used - 1);
-    memcpy(error->text + used, cause.text, kept);
-    error->text[used + kept] = '\0';
-    return false;
+    return error_set(error, "%s%s", context.text, cause.text);
 }
 
 struct formatted formatted(const char *format, ...)

@@ -86,3 +86,10 @@ bool write_fully(int fd, const uint8_t *bytes, size_t size)
     }
     return true;
 }
+
+void close_if_open(int fd)
+{
+    if (fd >= 0) {
+        close(fd);
+    }
+}

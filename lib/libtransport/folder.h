@@ -25,3 +25,5 @@ bool folder_publish_inputs(const char *dir, const struct config *config,
                            const struct properties *properties, struct error *error);
 /* Sets errno if it fails. Daemons write with this, since stdio may belong to a program in them. */
 bool write_fully(int fd, const uint8_t *bytes, size_t size);
+/* For a descriptor that may be -1. */
+void close_if_open(int fd);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
+
 #include <unistd.h>
 
 #include "libtransport/folder.h"
@@ -14,6 +14,7 @@
 /* Only one segment is mapped at a time, so a long journal does not make its node any larger. */
 struct journal_file {
     struct journal journal;
+    struct journal_file *older;
     char *path;
     int fd;
     uint8_t *segment;
@@ -25,30 +26,10 @@ struct journal_file {
  * zeroes also puts the pages in the cache, in one go; after posix_fallocate each would fault in by
  * itself, which on ext4 takes four times as long.
  */
-static bool claim_segment(const struct journal_file *file)
-{
-    static const uint8_t ZEROES[4096];
-    struct iovec parts[JOURNAL_SEGMENT_BYTES / sizeof ZEROES];
-    for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        parts[i] = (struct iovec){(void *)ZEROES, sizeof ZEROES};
-    }
-    for (size_t done = 0; done < JOURNAL_SEGMENT_BYTES;) {
-        size_t left = JOURNAL_SEGMENT_BYTES - done;
-        size_t count = (left + sizeof ZEROES - 1) / sizeof ZEROES;
-        parts[0].iov_len = left - (count - 1) * sizeof ZEROES;
-        ssize_t put = TEMP_FAILURE_RETRY(
-            pwritev(file->fd, parts, (int)count, file->segment_at + (off_t)done));
-        if (put < 0) {
-            return false;
-        }
-        done += (size_t)put;
-    }
-    return true;
-}
-
 static bool map_segment(struct journal_file *file, struct error *error)
 {
-    if (!claim_segment(file)) {
+    static uint8_t zeroes[JOURNAL_SEGMENT_BYTES]; /* not const, so that it takes no room on disk */
+    if (!write_fully(file->fd, zeroes, sizeof zeroes)) {
         return error_set(error, "cannot extend the journal %s: %s", file->path, strerror(errno));
     }
     file->segment = mmap(NULL, JOURNAL_SEGMENT_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, file->fd,
@@ -85,59 +66,38 @@ static bool create_file(struct journal_file *file, struct error *error)
 
 static void free_file(struct journal_file *file)
 {
-    if (file->fd >= 0) {
-        close(file->fd);
-    }
+    close_if_open(file->fd);
     free(file->path);
     free(file);
-}
-
-struct journal *journal_file_open(const char *dir, unsigned id, unsigned generation,
-                                  struct error *error)
-{
-    struct journal_file *file = mem_alloc(1, sizeof *file);
-    file->path = mem_printf("%s/%s", dir, journal_name(id, generation).text);
-    file->fd = -1;
-    if (!folder_create(dir, "journals", error) || !create_file(file, error) ||
-        !map_segment(file, error)) {
-        free_file(file);
-        return NULL;
-    }
-    journal_start(&file->journal, next_segment, id);
-    return &file->journal;
-}
-
-void journal_file_close(struct journal *journal)
-{
-    if (journal == NULL) {
-        return;
-    }
-    struct journal_file *file = (struct journal_file *)journal;
-    munmap(file->segment, JOURNAL_SEGMENT_BYTES);
-    /* This only saves space: the zeroes after the last record are a valid end too. */
-    off_t size = file->segment_at + (off_t)(JOURNAL_SEGMENT_BYTES - journal->room);
-    while (ftruncate(file->fd, size) != 0 && errno == EINTR) {
-    }
-    free_file(file);
 }
 
 struct journal *journal_files_open(void *context, unsigned id, unsigned generation,
                                    struct error *error)
 {
     struct journal_files *files = context;
-    struct journal *journal = journal_file_open(files->dir, id, generation, error);
-    if (journal != NULL) {
-        files->items =
-            mem_grow(files->items, &files->capacity, files->count + 1, sizeof(struct journal *));
-        files->items[files->count++] = journal;
+    struct journal_file *file = mem_alloc(1, sizeof *file);
+    file->path = mem_printf("%s/%s", files->dir, journal_name(id, generation).text);
+    file->fd = -1;
+    if (!folder_create(files->dir, "journals", error) || !create_file(file, error) ||
+        !map_segment(file, error)) {
+        free_file(file);
+        return NULL;
     }
-    return journal;
+    journal_start(&file->journal, next_segment, id);
+    file->older = files->newest;
+    files->newest = file;
+    return &file->journal;
 }
 
 void journal_files_close(struct journal_files *files)
 {
-    for (size_t i = 0; i < files->count; i++) {
-        journal_file_close(files->items[i]);
+    while (files->newest != NULL) {
+        struct journal_file *file = files->newest;
+        files->newest = file->older;
+        munmap(file->segment, JOURNAL_SEGMENT_BYTES);
+        /* This only saves space: the zeroes after the last record are a valid end too. */
+        off_t size = file->segment_at + (off_t)(JOURNAL_SEGMENT_BYTES - file->journal.room);
+        TEMP_FAILURE_RETRY(ftruncate(file->fd, size));
+        free_file(file);
     }
-    free(files->items);
 }

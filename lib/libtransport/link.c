@@ -22,15 +22,6 @@ static void watch_output(struct link *link)
     }
 }
 
-static void on_writable(evutil_socket_t fd, short what, void *context)
-{
-    (void)fd;
-    (void)what;
-    struct link *link = context;
-    stream_flush(&link->stream);
-    watch_output(link);
-}
-
 static void report_break(struct link *link, enum stream_result result, size_t claimed_bytes)
 {
     struct error why = {"closed its link"};
@@ -66,7 +57,7 @@ static void deliver(struct link *link)
 /* A peer may finish the packet that it was sending. One that talks on and on is not waited for. */
 static void discard(struct link *link)
 {
-    stream_discard_input(&link->stream);
+    link->stream.taken = link->stream.in.size;
     if (link->stream.at_end ||
         link->stream.received_bytes - link->received_when_finished > MAX_PACKET_BYTES) {
         link->over = true;
@@ -84,13 +75,17 @@ static void take_input(struct link *link)
 }
 
 /* One read in each turn, so that a busy link cannot keep the others waiting. */
-static void on_readable(evutil_socket_t fd, short what, void *context)
+static void on_socket(evutil_socket_t fd, short what, void *context)
 {
     (void)fd;
-    (void)what;
     struct link *link = context;
-    stream_fill(&link->stream);
-    take_input(link);
+    if (what & EV_WRITE) {
+        stream_flush(&link->stream);
+        watch_output(link);
+    } else {
+        stream_fill(&link->stream);
+        take_input(link);
+    }
 }
 
 static bool rings_are_ready(void *context)
@@ -134,8 +129,8 @@ struct link *link_create(struct loop *loop, struct stream stream, struct link_ha
     *link = (struct link){
         .stream = stream,
         .handler = handler,
-        .readable = event_new(loop->base, stream.fd, EV_READ | EV_PERSIST, on_readable, link),
-        .writable = event_new(loop->base, stream.fd, EV_WRITE, on_writable, link),
+        .readable = event_new(loop->base, stream.fd, EV_READ | EV_PERSIST, on_socket, link),
+        .writable = event_new(loop->base, stream.fd, EV_WRITE, on_socket, link),
         .loop = loop,
         .delivering = true,
     };

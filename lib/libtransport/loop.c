@@ -5,6 +5,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "libtransport/folder.h"
 #include "libtransport/host_clock.h"
 
 enum {
@@ -48,9 +49,7 @@ bool loop_open(struct loop *loop, struct error *error)
     *loop = (struct loop){.base = timer < 0 ? NULL : new_base(), .alarm_ns = WAIT_FOREVER};
     if (loop->base == NULL) {
         error_set(error, "cannot start an event loop: %s", strerror(errno));
-        if (timer >= 0) {
-            close(timer);
-        }
+        close_if_open(timer);
         return false;
     }
     loop->alarm = event_new(loop->base, timer, EV_READ | EV_PERSIST | EV_ET, on_alarm, loop);

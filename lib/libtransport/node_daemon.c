@@ -15,7 +15,7 @@
 struct hosted_node {
     unsigned id;
     struct welcome welcome;
-    struct journal *journal;
+    struct journal_files journals;
     struct joined_node joined;
 };
 
@@ -24,14 +24,15 @@ static bool create_node(const struct node_program *program, const char *out,
 {
     const struct welcome *welcome = &hosted->welcome;
     struct error *error = &hosted->joined.ending;
+    struct journal *journal = NULL;
     if (welcome->config.check.enabled) {
-        const char *dir = out != NULL ? out : welcome->dir;
-        hosted->journal = journal_file_open(dir, hosted->id, welcome->generation, error);
-        if (hosted->journal == NULL) {
+        hosted->journals.dir = out != NULL ? out : welcome->dir;
+        journal = journal_files_open(&hosted->journals, hosted->id, welcome->generation, error);
+        if (journal == NULL) {
             return false;
         }
     }
-    hosted->joined.node = program->create(welcome, hosted->id, hosted->journal, error);
+    hosted->joined.node = program->create(welcome, hosted->id, journal, error);
     return hosted->joined.node != NULL;
 }
 
@@ -65,7 +66,7 @@ static void end_node(struct hosted_node *hosted)
         hosted->joined.node->destroy(hosted->joined.node);
         daemon_log(hosted->id, "%s", hosted->joined.ending.text);
     }
-    journal_file_close(hosted->journal);
+    journal_files_close(&hosted->journals);
     welcome_free(&hosted->welcome);
 }
 

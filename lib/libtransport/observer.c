@@ -20,9 +20,9 @@ struct observer {
 /* Returns NULL for any other packet. */
 static json_t *decode_status(struct observer *observer, const struct packet *packet)
 {
-    struct error ignored;
+
     const char *text = packet->kind == PACKET_STATUS
-                           ? text_packet_decode(&observer->arena, packet, &ignored)
+                           ? text_packet_decode(&observer->arena, packet, &(struct error){0})
                            : NULL;
     return text == NULL ? NULL : json_loads(text, 0, NULL);
 }

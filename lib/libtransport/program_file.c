@@ -8,6 +8,8 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+#include "libtransport/folder.h"
+
 /* Whatever links this file has the mark alone in it too, so a digit has to follow. */
 static const char *find_version(const char *bytes, size_t size, const char *mark)
 {
@@ -52,14 +54,12 @@ bool program_file_inspect(const char *path, struct program_file *file, struct er
     }
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     void *bytes = mmap(NULL, (size_t)about.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
-    bool ok = bytes != MAP_FAILED ? inspect_bytes(path, bytes, (size_t)about.st_size, file, error)
-                                  : error_set(error, "cannot read %s: %s", path, strerror(errno));
-    if (bytes != MAP_FAILED) {
-        munmap(bytes, (size_t)about.st_size);
+    close_if_open(fd);
+    if (bytes == MAP_FAILED) {
+        return error_set(error, "cannot read %s: %s", path, strerror(errno));
     }
-    if (fd >= 0) {
-        close(fd);
-    }
+    bool ok = inspect_bytes(path, bytes, (size_t)about.st_size, file, error);
+    munmap(bytes, (size_t)about.st_size);
     return ok;
 }
 

@@ -10,6 +10,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "libtransport/folder.h"
+
 struct shared {
     struct ring down;
     struct ring up;
@@ -29,9 +31,7 @@ static bool close_failed(const int files[RING_FILES])
 {
     int cause = errno;
     for (size_t i = 0; i < RING_FILES; i++) {
-        if (files[i] >= 0) {
-            close(files[i]);
-        }
+        close_if_open(files[i]);
     }
     errno = cause;
     return false;

@@ -170,8 +170,8 @@ static void remove_stale_socket(const struct address *address)
 
 bool socket_reaches_other_hosts(const struct address *address)
 {
-    struct error ignored;
-    return open_address(address, find_remote, "resolve", &ignored) == 0;
+
+    return open_address(address, find_remote, "resolve", &(struct error){0}) == 0;
 }
 
 int socket_listen(struct address *address, bool has_token, struct error *error)

@@ -6,8 +6,8 @@
 #include <string.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
+#include "libtransport/folder.h"
 #include "libtransport/host_clock.h"
 #include "libtransport/ring_handover.h"
 
@@ -22,9 +22,7 @@ struct stream stream_open(int fd, size_t limit_bytes)
 
 void stream_close(struct stream *stream)
 {
-    if (stream->fd >= 0) {
-        close(stream->fd);
-    }
+    close_if_open(stream->fd);
     rings_close(&stream->rings);
     buffer_free(&stream->in);
     buffer_free(&stream->out);
@@ -157,11 +155,6 @@ enum stream_result stream_wait(struct stream *stream, int timeout_ms, struct pac
         stream_fill(stream);
     }
     return result;
-}
-
-void stream_discard_input(struct stream *stream)
-{
-    stream->taken = stream->in.size;
 }
 
 void stream_send(struct stream *stream, enum packet_kind kind, const struct buffer *body)

@@ -52,8 +52,6 @@ void stream_fill_from_ring(struct stream *stream);
 enum stream_result stream_take(struct stream *stream, struct packet *packet);
 /* Reads and writes until a packet is there. A signal, or the timeout, gives STREAM_NOTHING. */
 enum stream_result stream_wait(struct stream *stream, int timeout_ms, struct packet *packet);
-/* Forgets all that has been read. */
-void stream_discard_input(struct stream *stream);
 
 /* Writes what the socket or ring takes at once, and keeps the rest. The body must be within the
  * limit. */

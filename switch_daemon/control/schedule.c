@@ -71,23 +71,21 @@ static void start_kill(struct sw *sw, unsigned index, uint64_t time_ps)
 {
     const struct fault *kill = &sw->config->run.kill.items[index];
     uint64_t victim = pick_victim(sw, kill);
-    struct buffer name = {0};
-    fault_format(kill, &name);
+
     sw->schedule.killed[index] = true;
     if (victim == 0) {
         lines_add(&sw->events.warnings, "the kill %s found its CN dead already",
-                  buffer_text(&name));
+                  fault_name(kill).text);
     } else {
         struct member *member = &sw->members[lowest_bit(victim)];
         member->kill_pending = sw->members_changing = true;
         member->cut_ps = time_ps;
-        snprintf(member->cause_of_death, sizeof member->cause_of_death, "was killed (%s)",
-                 buffer_text(&name));
+        snprintf(member->cause_of_death, sizeof member->cause_of_death, "was killed (%.100s)",
+                 fault_name(kill).text);
         if (sw->listener.scheduled_kill != NULL) {
             sw->listener.scheduled_kill(sw->listener.context, kill);
         }
     }
-    buffer_free(&name);
 }
 
 void schedule_fire(struct sw *sw, uint64_t before_ps)
@@ -143,11 +141,9 @@ static void warn_unmet(struct sw *sw, const char *kind, const struct fault_list 
 {
     for (unsigned i = 0; i < faults->count; i++) {
         if (!happened[i]) {
-            struct buffer name = {0};
-            fault_format(&faults->items[i], &name);
+
             lines_add(&sw->events.warnings, "the %s %s never happened: the timed part ended first",
-                      kind, buffer_text(&name));
-            buffer_free(&name);
+                      kind, fault_name(&faults->items[i]).text);
         }
     }
 }

@@ -182,9 +182,7 @@ json_t *server_run(const struct server_spec *spec, struct error *error)
     } else if (server->sw != NULL) {
         spec->local->end();
     }
-    if (server->errors_fd >= 0) {
-        close(server->errors_fd);
-    }
+    close_if_open(server->errors_fd);
     arena_free(&server->arena);
     buffer_free(&server->body);
     free(server);

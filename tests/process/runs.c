@@ -36,11 +36,11 @@ const char *address_of(const char *dir)
 {
     await(folder_has(dir, ADDRESS_FILE) || folder_has(dir, RESULT_FILE));
     struct error error;
-    char *address = run_dir_address(dir, &error);
-    if (address == NULL) {
+    struct formatted address;
+    if (!run_dir_address(dir, &address, &error)) {
         fail_msg("%s\n%s", error.text, file_text("%s/logs/switch.log", dir));
     }
-    return keep(address, free);
+    return keep(mem_strdup(address.text), free);
 }
 
 const json_t *status_of(const char *dir)

@@ -6,6 +6,7 @@
 
 #include "libnode/config/options.h"
 #include "libreplog/placement.h"
+#include "tools/common/words.h"
 #include "tools/engine/memory_run.h"
 
 struct sighting {
@@ -121,8 +122,9 @@ struct outcome play_run(const struct play *play)
     struct stage stage = {.play = play};
     struct options options;
     struct error error;
-    char *words =
-        mem_printf("--cns 4 --mns 1 --cores 1 --replicas 2 --set check.loads=on %s", play->options);
+    struct words argv = {0};
+    words_add_split(&argv, "run --cns 4 --mns 1 --cores 1 --replicas 2 --set check.loads=on");
+    words_add_split(&argv, play->options);
     const struct inproc_spec spec = {
         .config = &options.config,
         .workload = &WORKLOAD,
@@ -131,7 +133,7 @@ struct outcome play_run(const struct play *play)
         .uplink = on_uplink,
     };
     current_play = play;
-    if (!options_parse_words(&options, words, &error) ||
+    if (!options_parse(&options, (int)argv.count, argv.items, NULL, &error) ||
         !memory_run_start(&stage.run, spec, &error)) {
         bug(__FILE__, __LINE__, error.text);
     }
@@ -142,7 +144,7 @@ struct outcome play_run(const struct play *play)
     memory_run_free(&stage.run);
     options_free(&options);
     free(stage.seen);
-    free(words);
+    words_free(&argv);
     return stage.outcome;
 }
 

@@ -51,8 +51,8 @@ static int open_log(const struct children *children, unsigned id, struct error *
 
 static void log_line(const struct children *children, unsigned id, const char *text)
 {
-    struct error ignored;
-    int fd = open_log(children, id, &ignored);
+
+    int fd = open_log(children, id, &(struct error){0});
     if (fd >= 0) {
         dprintf(fd, "recxl: %s\n", text);
         close(fd);
@@ -174,9 +174,9 @@ void children_end(struct children *children)
         const struct child *child = &children->items[i];
         if (child->running) {
             TEMP_FAILURE_RETRY(waitpid(child->pid, NULL, 0));
-            struct error line;
-            error_set(&line, "%s (pid %d) outlasted the run, and the launcher ended it",
-                      node_name(child->id).text, (int)child->pid);
+            struct formatted line =
+                formatted("%s (pid %d) outlasted the run, and the launcher ended it",
+                          node_name(child->id).text, (int)child->pid);
             log_line(children, child->id, line.text);
         }
     }

@@ -2,7 +2,6 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "libtransport/folder.h"
@@ -27,7 +26,7 @@ struct cluster {
     const struct launch *launch;
     struct error *failure;
     struct children children;
-    char *address;
+    struct formatted address;  /* empty until the switch has published it */
     struct observer *observer; /* NULL before the switch listens, and once it has gone */
     struct relay relay;
     json_t *status;
@@ -80,7 +79,7 @@ static void start_daemon(struct cluster *cluster, unsigned id, unsigned count)
     struct formatted names =
         count == 1 ? formatted("%s", node_name(id).text)
                    : formatted("%s-%s", node_name(id).text, node_name(id + count - 1).text);
-    const char *arguments[] = {"--switch", cluster->address, "--id", names.text, NULL};
+    const char *arguments[] = {"--switch", cluster->address.text, "--id", names.text, NULL};
     pid_t pid = children_start(&cluster->children, id, count, arguments, -1, cluster->failure);
     for (unsigned i = 0; i < count; i++) {
         cluster->pids[id + i] = pid;
@@ -93,9 +92,9 @@ static void start_nodes(struct cluster *cluster)
     const struct launch *launch = cluster->launch;
     const struct config *config = launch->spec->config;
     struct token token; /* the daemons inherit the variable that names it */
-    cluster->address = run_dir_address(launch->dir, cluster->failure);
-    if (cluster->address != NULL && token_load(&token, NULL, cluster->failure)) {
-        cluster->observer = observer_connect(cluster->address, &token, cluster->failure);
+    if (run_dir_address(launch->dir, &cluster->address, cluster->failure) &&
+        token_load(&token, NULL, cluster->failure)) {
+        cluster->observer = observer_connect(cluster->address.text, &token, cluster->failure);
     }
     if (launch->daemon_dir == NULL) {
         /* A program that is the whole cluster waits for nobody, and may have ended already. */
@@ -133,12 +132,11 @@ static void take_status(struct cluster *cluster, json_t *status)
 {
     json_decref(cluster->status);
     cluster->status = status;
-    const json_t *nodes = json_object_get(status, "nodes");
+
     bool follows = cluster->launch->daemon_dir != NULL && verdict_of(status) == VERDICT_NONE;
-    for (size_t i = 0; follows && i < json_array_size(nodes); i++) {
-        const json_t *node = json_array_get(nodes, i);
+    RESULT_FOR_EACH (node, status, "nodes") {
         unsigned id = 0;
-        if (node_parse(result_text(node, "name"), &id) && is_cn(id)) {
+        if (follows && node_parse(result_text(node, "name"), &id) && is_cn(id)) {
             follow_cn(cluster, id, node);
         }
     }
@@ -182,7 +180,7 @@ static void follow(struct cluster *cluster)
     while (switch_child(cluster)->running && keeps_waiting(cluster)) {
         if (cluster->observer != NULL) {
             observe(cluster);
-        } else if (cluster->address == NULL && cluster->give_up_ns == 0 &&
+        } else if (cluster->address.text[0] == '\0' && cluster->give_up_ns == 0 &&
                    folder_has(cluster->launch->dir, ADDRESS_FILE)) {
             start_nodes(cluster);
         } else {
@@ -218,11 +216,10 @@ static void take_result(struct cluster *cluster)
 /* Only members of a run that ended in good order have been told to exit. */
 static bool is_leaving(const struct cluster *cluster, const struct child *child)
 {
-    const json_t *nodes = json_object_get(cluster->status, "nodes");
-    for (size_t i = 0; child->running && !child->stopped && i < json_array_size(nodes); i++) {
-        const json_t *node = json_array_get(nodes, i);
+    RESULT_FOR_EACH (node, cluster->status, "nodes") {
         if (result_count(node, "pid") == (uint64_t)child->pid) {
-            return result_is(node, "state", "live") && !has_failed(cluster);
+            return child->running && !child->stopped && result_is(node, "state", "live") &&
+                   !has_failed(cluster);
         }
     }
     return false;
@@ -271,6 +268,6 @@ json_t *daemon_engine_run(const struct launch *launch, struct error *failure)
     children_end(&cluster.children);
     observer_close(cluster.observer);
     relay_close(&cluster.relay);
-    free(cluster.address);
+
     return cluster.status;
 }

@@ -54,9 +54,7 @@ bool dry_run_workload(const struct launch *launch, struct error *error)
             : -1;
     bool ok = status >= 0 ? take_answer(launch, &answer, status, error)
                           : error_set(error, "cannot run %s: %s", launch->program, strerror(errno));
-    if (input_fd >= 0) {
-        close(input_fd);
-    }
+    close_if_open(input_fd);
     buffer_free(&answer);
     return ok;
 }

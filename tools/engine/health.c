@@ -1,26 +1,12 @@
 #include "tools/engine/health.h"
 
-#include <stdlib.h>
-
 #include "libtransport/daemon_process.h"
 #include "libtransport/observer.h"
 #include "tools/engine/result.h"
-#include "tools/engine/run_dir.h"
 
 enum {
     TIMEOUT_MS = 5000
 };
-
-static json_t *fetch_status(const char *address, const struct token *token, struct error *error)
-{
-    struct observer *observer = observer_connect(address, token, error);
-    json_t *status = NULL;
-    if (observer != NULL && observer_next(observer, TIMEOUT_MS, &status) != OBSERVED_STATUS) {
-        error_set(error, "the switch at %s does not answer", address);
-    }
-    observer_close(observer);
-    return status;
-}
 
 static bool is_meant(const json_t *node, unsigned id)
 {
@@ -31,10 +17,9 @@ static bool is_meant(const json_t *node, unsigned id)
 /* A node that has joined and waits for the others is well. */
 static bool is_well(const json_t *status, unsigned id, struct error *error)
 {
-    const json_t *nodes = json_object_get(status, "nodes");
+
     bool found = id == SWITCH_ID;
-    for (size_t i = 0; i < json_array_size(nodes); i++) {
-        const json_t *node = json_array_get(nodes, i);
+    RESULT_FOR_EACH (node, status, "nodes") {
         if (!is_meant(node, id)) {
             continue;
         }
@@ -48,13 +33,15 @@ static bool is_well(const json_t *status, unsigned id, struct error *error)
                                                               : "the cluster has no such node");
 }
 
-bool health_check(const char *target, bool is_address, const struct token *token, unsigned id,
-                  struct error *error)
+bool health_check(const char *address, const struct token *token, unsigned id, struct error *error)
 {
-    char *address = is_address ? mem_strdup(target) : run_dir_address(target, error);
-    json_t *status = address == NULL ? NULL : fetch_status(address, token, error);
+    struct observer *observer = observer_connect(address, token, error);
+    json_t *status = NULL;
+    if (observer != NULL && observer_next(observer, TIMEOUT_MS, &status) != OBSERVED_STATUS) {
+        error_set(error, "the switch at %s does not answer", address);
+    }
+    observer_close(observer);
     bool healthy = status != NULL && is_well(status, id, error);
     json_decref(status);
-    free(address);
     return healthy;
 }

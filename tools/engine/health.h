@@ -8,6 +8,5 @@ enum {
     NODES_OF_THIS_HOST = NODE_IDS /* in the place of an id */
 };
 
-/* Asks the switch at an address, or that of a run's folder. `error` says what is wrong. */
-bool health_check(const char *target, bool is_address, const struct token *token, unsigned id,
-                  struct error *error);
+/* Asks the switch at `address`. `error` says what is wrong. */
+bool health_check(const char *address, const struct token *token, unsigned id, struct error *error);

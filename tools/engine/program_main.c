@@ -1,6 +1,4 @@
 /* A program that recxl-cc has built is a CN daemon, or a whole cluster, with the program inside. */
-#include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "cn_daemon/guest/context.h"
@@ -35,9 +33,8 @@ static void on_error_output(void *context, const uint8_t *bytes, size_t size)
 
 static void print_error(const char *text)
 {
-    char *line = mem_printf("recxl: %s\n", text);
-    write_fully(STDERR_FILENO, (const uint8_t *)line, strlen(line));
-    free(line);
+    struct formatted line = formatted("recxl: %s\n", text);
+    write_fully(STDERR_FILENO, (const uint8_t *)line.text, strlen(line.text));
 }
 
 static int conclude(const json_t *status)

@@ -31,10 +31,6 @@ void relay_forward(const struct relay *relay)
 
 void relay_close(const struct relay *relay)
 {
-    if (relay->output_fd >= 0) {
-        close(relay->output_fd);
-    }
-    if (relay->errors_fd >= 0) {
-        close(relay->errors_fd);
-    }
+    close_if_open(relay->output_fd);
+    close_if_open(relay->errors_fd);
 }

@@ -20,6 +20,13 @@ double result_real(const json_t *object, const char *key);
 uint64_t result_time_ps(const json_t *object, const char *key);
 bool result_is(const json_t *object, const char *key, const char *text);
 
+/* Runs its body with `item` at each item of the list under `key`. The outer loop runs once. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `item` is declared here */
+#define RESULT_FOR_EACH(item, object, key)      \
+    for (size_t item##_at = 0; item##_at == 0;) \
+        for (json_t * item; (item = json_array_get(json_object_get(object, key), item##_at++));)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
 /* 1 for a result without the key. */
 uint64_t result_model(const json_t *result);
 bool result_is_of_other_release(const json_t *result);

@@ -111,14 +111,11 @@ bool run_dir_load_inputs(const char *dir, struct options *options, struct error 
            properties_load(&options->properties, formatted("%s/" PROPERTIES_FILE, dir).text, error);
 }
 
-char *run_dir_address(const char *dir, struct error *error)
+bool run_dir_address(const char *dir, struct formatted *address, struct error *error)
 {
     struct buffer text = {0};
-    char *address = NULL;
-    if (run_dir_read(dir, ADDRESS_FILE, &text, error)) {
-        const char *line = buffer_text(&text);
-        address = mem_printf("%.*s", (int)strcspn(line, "\n"), line);
-    }
+    bool ok = run_dir_read(dir, ADDRESS_FILE, &text, error);
+    *address = formatted("%.*s", (int)strcspn(buffer_text(&text), "\n"), buffer_text(&text));
     buffer_free(&text);
-    return address;
+    return ok;
 }

@@ -19,5 +19,5 @@ void run_dir_remove(const char *dir, const char *part);
 bool run_dir_read(const char *dir, const char *name, struct buffer *text, struct error *error);
 /* Reads the run's configuration over that of `options`, and adds its properties. */
 bool run_dir_load_inputs(const char *dir, struct options *options, struct error *error);
-/* The switch's address, to be freed, or NULL. */
-char *run_dir_address(const char *dir, struct error *error);
+/* The switch's address, which is empty after a failure. */
+bool run_dir_address(const char *dir, struct formatted *address, struct error *error);

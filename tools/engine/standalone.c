@@ -15,11 +15,7 @@ static struct journal_files journals;
 static struct node *create_node(const struct welcome *welcome, unsigned id, struct journal *journal,
                                 struct error *error)
 {
-    if (!config_runs_program(&welcome->config)) {
-        error_set(error, "the run is of the workload '%s', and needs a plain cn_daemon",
-                  welcome->config.run.workload);
-        return NULL;
-    }
+
     if (!program_file_verify(OWN_FILE, &welcome->properties, &(struct program_file){0}, error)) {
         return NULL;
     }

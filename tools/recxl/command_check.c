@@ -27,11 +27,11 @@ static int check(const char *dir, json_t *result, bool saves)
 {
     struct error error;
     if (verdict_of(result) != VERDICT_FAILED && !verdict_check_folder(result, dir, &error)) {
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     summary_print_verdict(stdout, result);
     if (saves && !result_save(dir, RESULT_FILE, result, &error)) {
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     return (int)verdict_exit_status(verdict_of(result));
 }
@@ -44,7 +44,7 @@ int command_check(int argc, char **argv)
         command_parse((struct usage){HELP, "a run's folder", {.flags = flags}}, argc, argv);
     struct error error;
     json_t *result = result_load(dir, &error);
-    int status = result == NULL ? command_refuse(&error) : check(dir, result, saves);
+    int status = result == NULL ? command_refuse(error.text) : check(dir, result, saves);
     json_decref(result);
     return command_finish_output(status);
 }

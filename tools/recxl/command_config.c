@@ -23,10 +23,9 @@ static void print_help(void)
 static int print_config(const struct options *options)
 {
     if (options->arguments.operand_count > 0) {
-        struct error error;
-        error_set(&error, "unexpected '%.200s'; a file goes after --config",
-                  options->arguments.operands[0]);
-        return command_refuse(&error);
+        const char *first = options->arguments.operands[0];
+        return command_refuse(
+            formatted("unexpected '%.200s'; a file goes after --config", first).text);
     }
     if (options->properties.count > 0) {
         fputs("recxl: warning: a workload's properties (-P, -p) are not part of this file\n",
@@ -45,7 +44,7 @@ int command_config(int argc, char **argv)
     struct error error;
     int status = EXIT_OK;
     if (!options_parse(&options, argc, argv, NULL, &error)) {
-        status = command_refuse(&error);
+        status = command_refuse(error.text);
     } else if (options.arguments.help) {
         print_help();
     } else {

@@ -82,11 +82,11 @@ int command_demo(int argc, char **argv)
     const struct flag flags[] = {{"--out", .value = &out}, {0}};
     command_parse((struct usage){HELP, .syntax.flags = flags}, argc, argv);
     if (out != NULL && *out == '\0') {
-        return command_refuse(&(struct error){"--out needs a folder"});
+        return command_refuse("--out needs a folder");
     }
     struct error error;
     char *dir = out != NULL ? mem_strdup(out) : run_dir_make_new("demo", &error);
-    int status = dir != NULL ? show(dir) : command_refuse(&error);
+    int status = dir != NULL ? show(dir) : command_refuse(error.text);
     free(dir);
     return command_finish_output(status);
 }

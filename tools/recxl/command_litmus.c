@@ -1,6 +1,5 @@
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "tools/recxl/commands.h"
@@ -155,7 +154,7 @@ static void run_file(struct session *session, const char *path)
                                   ? run_test(session, &campaign, &error)
                                   : EXIT_BAD_INPUT;
     if (status != EXIT_OK) {
-        command_refuse(&error);
+        command_refuse(error.text);
         note_status(session, status);
     }
     campaign_free(&campaign);
@@ -183,7 +182,7 @@ int command_litmus(int argc, char **argv)
     int status = EXIT_OK;
     if (!litmus_request_parse(request, argc, argv, &error) ||
         (request->log != NULL && !herd_log_load(&session.log, request->log, &error))) {
-        status = command_refuse(&error);
+        status = command_refuse(error.text);
     } else if (request->options.arguments.help) {
         print_help();
         status = command_finish_output(EXIT_OK);

@@ -1,5 +1,4 @@
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -38,5 +37,5 @@ int command_report(int argc, char **argv)
         error_set(&error, "cannot run %s: %s", python, strerror(errno));
     }
     free(script);
-    return command_refuse(&error);
+    return command_refuse(error.text);
 }

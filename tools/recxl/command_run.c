@@ -131,11 +131,12 @@ static int run(const struct request *request)
     struct cluster_listener listener = console_start(&console, spec.config);
     struct error error;
     if (request->dry_run) {
-        return cluster_check_input(&spec, &listener, &error) ? EXIT_OK : command_refuse(&error);
+        return cluster_check_input(&spec, &listener, &error) ? EXIT_OK : command_refuse(error.text);
     }
     json_t *result = cluster_run(&spec, &listener, &error);
     console_clear(&console);
-    int status = result == NULL ? command_refuse(&error) : conclude(request, console.dir, result);
+    int status =
+        result == NULL ? command_refuse(error.text) : conclude(request, console.dir, result);
     json_decref(result);
     return status;
 }
@@ -146,7 +147,7 @@ int command_run(int argc, char **argv)
     struct error error;
     int status = EXIT_OK;
     if (!parse_request(&request, argc, argv, &error)) {
-        status = command_refuse(&error);
+        status = command_refuse(error.text);
     } else if (request.options.arguments.help) {
         print_help();
         status = command_finish_output(EXIT_OK);

@@ -51,13 +51,6 @@ struct view {
     uint64_t next_table_ns;
 };
 
-static void print_json(const struct view *view, const json_t *status)
-{
-    char *text = result_format(status, view->watch);
-    puts(text);
-    free(text);
-}
-
 static void print_table(const struct view *view, const json_t *status)
 {
     bool ended = verdict_of(status) != VERDICT_NONE;
@@ -82,7 +75,9 @@ static void print_table(const struct view *view, const json_t *status)
 static void print_status(const struct view *view, const json_t *status)
 {
     if (view->json) {
-        print_json(view, status);
+        char *text = result_format(status, view->watch);
+        puts(text);
+        free(text);
     } else {
         print_table(view, status);
     }
@@ -132,7 +127,7 @@ static bool follow(struct view *view, const char *address, struct error *error)
 
 static int report_lost_switch(const struct error *error)
 {
-    command_refuse(error);
+    command_refuse(error->text);
     return EXIT_CLUSTER_FAILED;
 }
 
@@ -141,7 +136,7 @@ static int show_result(const struct view *view)
     struct error error;
     json_t *result = result_load(view->dir, &error);
     if (result == NULL) {
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     print_status(view, result);
     json_decref(result);
@@ -154,10 +149,8 @@ static int show_folder(struct view *view)
         return show_result(view);
     }
     struct error error;
-    char *address = run_dir_address(view->dir, &error);
-    bool followed = address != NULL && follow(view, address, &error);
-    free(address);
-    if (followed) {
+    struct formatted address;
+    if (run_dir_address(view->dir, &address, &error) && follow(view, address.text, &error)) {
         return EXIT_OK;
     }
     if (folder_has(view->dir, RESULT_FILE)) {
@@ -174,7 +167,7 @@ static int show_address(struct view *view, const char *address)
     struct address parsed;
     struct error error;
     if (!address_parse(&parsed, address, &error)) {
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     return follow(view, address, &error) ? EXIT_OK : report_lost_switch(&error);
 }
@@ -186,11 +179,13 @@ static int show_health(const struct view *view, const char *target, const char *
     if (strcmp(node, "here") != 0 && !node_parse(node, &id)) {
         error_set(&error, "--health: expected switch, here, or a node such as cn2, not '%.60s'",
                   node);
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     struct node_name name =
         id == NODES_OF_THIS_HOST ? (struct node_name){"this host"} : node_name(id);
-    if (!health_check(target, view->dir == NULL, &view->token, id, &error)) {
+    struct formatted address = formatted("%s", target);
+    if ((view->dir != NULL && !run_dir_address(view->dir, &address, &error)) ||
+        !health_check(address.text, &view->token, id, &error)) {
         printf("%s is unhealthy: %s\n", name.text, error.text);
         return EXIT_CHECK_FAILED;
     }
@@ -214,7 +209,7 @@ int command_status(int argc, char **argv)
     const char *target = command_parse(usage, argc, argv);
     struct error error;
     if (!token_load(&view.token, token_file, &error)) {
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     bool is_address = strchr(target, ':') != NULL && access(target, F_OK) != 0;
     view.dir = is_address ? NULL : target;

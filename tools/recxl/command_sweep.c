@@ -2,7 +2,6 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -89,13 +88,13 @@ static int run(struct sweep *sweep, const char *out, unsigned jobs)
     struct error error;
     int lock = claim(sweep->out, &error);
     if (lock < 0) {
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     signal(SIGPIPE, SIG_IGN);
     bool whole = sweep_run(sweep, jobs);
     bool saved = sweep_write_tables(sweep, &error);
     close(lock);
-    return saved ? conclude(sweep, out, whole) : command_refuse(&error);
+    return saved ? conclude(sweep, out, whole) : command_refuse(error.text);
 }
 
 int command_sweep(int argc, char **argv)
@@ -115,7 +114,7 @@ int command_sweep(int argc, char **argv)
     bool ok = (*out != '\0' || error_set(&error, "sweep needs --out DIR")) &&
               command_choose_jobs(jobs_text, &jobs, &error) &&
               sweep_plan_load(&sweep.plan, path, &error) && sweep_expand(&sweep, out, &error);
-    int status = !ok ? command_refuse(&error) : lists ? list(&sweep) : run(&sweep, out, jobs);
+    int status = !ok ? command_refuse(error.text) : lists ? list(&sweep) : run(&sweep, out, jobs);
     sweep_free(&sweep);
     return status;
 }

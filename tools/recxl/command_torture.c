@@ -83,7 +83,7 @@ static int torture(struct pool_spec *pool, bool counts)
     double seconds = (double)(host_now_ns() - start_ns) / (double)NS_PER_S;
     fputs(pool->progress != NULL ? ERASE_LINE : "", stderr);
     if (!ran) {
-        command_refuse(&error);
+        command_refuse(error.text);
         return EXIT_CLUSTER_FAILED;
     }
     printf("seeds           %s%s\n", human_count(seeds).text,
@@ -112,7 +112,7 @@ int command_torture(int argc, char **argv)
     command_parse((struct usage){HELP, .syntax = {flags, .takes_abbreviations = true}}, argc, argv);
     struct error error;
     if (!command_choose_jobs(jobs, &pool.jobs, &error) || !parse_seeds(seeds, &pool, &error)) {
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     return command_finish_output(lists ? list(&pool) : torture(&pool, counts));
 }

@@ -55,7 +55,7 @@ int command_trace(int argc, char **argv)
     struct trace_extent extent;
     struct error error;
     if (!show(dir, line, &extent, &error)) {
-        return command_refuse(&error);
+        return command_refuse(error.text);
     }
     int status = command_finish_output(EXIT_OK);
     tell_gaps(extent);

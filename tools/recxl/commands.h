@@ -23,8 +23,8 @@ struct usage {
 
 /* Sets the flags and returns the operand. It ends the process after the help or a mistake. */
 const char *command_parse(struct usage usage, int argc, char **argv);
-/* Prints the error, and returns EXIT_BAD_INPUT. */
-int command_refuse(const struct error *error);
+/* Prints the reason, and returns EXIT_BAD_INPUT. */
+int command_refuse(const char *why);
 /* Reads the value of --jobs. With NULL, it gives one for each core that this process may use. */
 bool command_choose_jobs(const char *text, unsigned *jobs, struct error *error);
 /* Returns `status`, unless what the command printed on standard output could not be written. */

@@ -31,9 +31,9 @@ static const struct command {
     {"torture", command_torture, "check the protocol against random crash schedules"},
 };
 
-int command_refuse(const struct error *error)
+int command_refuse(const char *why)
 {
-    fprintf(stderr, "recxl: %s\n", error->text);
+    fprintf(stderr, "recxl: %s\n", why);
     return EXIT_BAD_INPUT;
 }
 
@@ -53,9 +53,7 @@ int command_finish_output(int status)
     if (fflush(stdout) == 0 && !ferror(stdout)) {
         return status;
     }
-    struct error error;
-    error_set(&error, "cannot write to standard output: %s", strerror(errno));
-    return command_refuse(&error);
+    return command_refuse(formatted("cannot write to standard output: %s", strerror(errno)).text);
 }
 
 static bool check_operands(const struct arguments *arguments, const char *command,
@@ -83,7 +81,7 @@ const char *command_parse(struct usage usage, int argc, char **argv)
     const char *operand = arguments.operands[0];
     arguments_free(&arguments);
     if (!ok) {
-        exit(command_refuse(&error));
+        exit(command_refuse(error.text));
     }
     if (wants_help) {
         fputs(usage.help, stdout);
@@ -127,7 +125,7 @@ static int dispatch(int argc, char **argv)
               argv[0][0] == '-' ? "expected a command before '%.60s'" : "unknown command '%.60s'",
               argv[0]);
     suggestion_explain(&suggestion, "", "`recxl --help` lists the commands", &error);
-    return command_refuse(&error);
+    return command_refuse(error.text);
 }
 
 /* If the caller closed one of the three, the next file to be opened would get what is printed. */

@@ -15,11 +15,9 @@ static bool names_a_cn(const json_t *node)
 
 void progress_format(const json_t *status, struct buffer *text)
 {
-    const json_t *nodes = json_object_get(status, "nodes");
     unsigned cns = 0;
     unsigned live = 0;
-    for (size_t i = 0; i < json_array_size(nodes); i++) {
-        const json_t *node = json_array_get(nodes, i);
+    RESULT_FOR_EACH (node, status, "nodes") {
         cns += names_a_cn(node);
         live += names_a_cn(node) && result_is(node, "state", "live");
     }
@@ -73,11 +71,11 @@ static void format_row(struct row row, const json_t *status, struct buffer *text
                   rate_of(row, "messages").text, log_fill(node, status).text);
 }
 
-static bool spans_hosts(const json_t *nodes)
+static bool spans_hosts(const json_t *status)
 {
     const char *seen = "";
-    for (size_t i = 0; i < json_array_size(nodes); i++) {
-        const char *host = result_text(json_array_get(nodes, i), "host");
+    RESULT_FOR_EACH (node, status, "nodes") {
+        const char *host = result_text(node, "host");
         if (*host != '\0' && *seen != '\0' && strcmp(host, seen) != 0) {
             return true;
         }
@@ -91,7 +89,7 @@ void node_table_format(const json_t *status, const json_t *earlier, size_t max_r
 {
     const json_t *nodes = json_object_get(status, "nodes");
     size_t count = json_array_size(nodes);
-    bool shows_hosts = spans_hosts(nodes);
+    bool shows_hosts = spans_hosts(status);
     size_t shown = count <= max_rows ? count : max_u64(max_rows, 1) - 1;
     buffer_printf(text, "%-5s %-8s %-12s %3s %8s %11s %10s %10s %9s%s\n", "node", "state",
                   "Viral_Status", "gen", "pid", "accesses/s", "commits/s", "messages/s", "log",

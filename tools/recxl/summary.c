@@ -118,8 +118,7 @@ static void print_recoveries(FILE *to, const json_t *result)
     uint64_t failed = 0;
     uint64_t rejoined = 0;
     uint64_t restored = 0;
-    for (size_t i = 0; i < json_array_size(recoveries); i++) {
-        const json_t *recovery = json_array_get(recoveries, i);
+    RESULT_FOR_EACH (recovery, result, "recoveries") {
         failed += json_array_size(json_object_get(recovery, "failed"));
         rejoined += json_array_size(json_object_get(recovery, "rejoined"));
         restored += result_count(recovery, "restored_lines");

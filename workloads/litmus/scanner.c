@@ -7,7 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "libnode/buffer.h"
 #include "libnode/config/text_file.h"
 
 /* Between << and >> are directions for the tools that draw a test. */

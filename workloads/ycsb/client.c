@@ -1,5 +1,5 @@
 /* One YCSB client thread: draws operations, runs them on the table and times them. */
-#include "libnode/base.h"
+
 #include "workloads/ycsb/ycsb.h"
 
 enum {

@@ -1,7 +1,6 @@
 /* The end of a run: merges the workers' reports, audits the table, and prints YCSB's text. */
 #include <inttypes.h>
 
-#include "libnode/base.h"
 #include "libnode/model_time.h"
 #include "workloads/ycsb/ycsb.h"
 

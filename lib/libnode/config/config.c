@@ -15,13 +15,6 @@
 
 _Static_assert(sizeof(enum protocol) == sizeof(unsigned), "a choice is stored as an unsigned");
 
-static struct quantity format_count(uint64_t count)
-{
-    struct quantity quantity;
-    snprintf(quantity.text, sizeof quantity.text, "%" PRIu64, count);
-    return quantity;
-}
-
 static const struct {
     bool (*parse)(const char *text, uint64_t *value, struct error *error);
     struct quantity (*format)(uint64_t value);

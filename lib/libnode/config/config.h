@@ -181,4 +181,5 @@ void config_key_value(const struct config *config, size_t index, struct buffer *
 bool config_key_is_number(size_t index);
 
 const char *protocol_name(enum protocol protocol);
+struct formatted fault_name(const struct fault *fault);
 void fault_format(const struct fault *fault, struct buffer *text);

@@ -113,27 +113,29 @@ bool fault_list_parse(struct fault_list *list, const char *text, struct error *e
     return ok;
 }
 
+struct formatted fault_name(const struct fault *fault)
+{
+    struct node_name cn = node_name(fault->cn);
+    const char *target = fault->target == FAULT_CN        ? cn.text
+                         : fault->target == FAULT_MANAGER ? "manager"
+                                                          : "random";
+    if (fault->count == 0) {
+        return formatted("%s@%s", target, format_time(fault->time_ps).text);
+    }
+    return fault->count == 1
+               ? formatted("%s@%s", target, msg_name(fault->type))
+               : formatted("%s@%s:%" PRIu64, target, msg_name(fault->type), fault->count);
+}
+
 void fault_format(const struct fault *fault, struct buffer *text)
 {
-    if (fault->target == FAULT_CN) {
-        buffer_printf(text, "cn%u@", fault->cn);
-    } else {
-        buffer_printf(text, "%s@", fault->target == FAULT_MANAGER ? "manager" : "random");
-    }
-    if (fault->count == 0) {
-        buffer_printf(text, "%s", format_time(fault->time_ps).text);
-    } else if (fault->count == 1) {
-        buffer_printf(text, "%s", msg_name(fault->type));
-    } else {
-        buffer_printf(text, "%s:%" PRIu64, msg_name(fault->type), fault->count);
-    }
+    buffer_printf(text, "%s", fault_name(fault).text);
 }
 
 /* No spaces, so that the list is one word in a shell command. */
 void fault_list_format(const struct fault_list *list, struct buffer *text)
 {
     for (unsigned i = 0; i < list->count; i++) {
-        buffer_printf(text, "%s", i == 0 ? "" : ",");
-        fault_format(&list->items[i], text);
+        buffer_printf(text, "%s%s", i == 0 ? "" : ",", fault_name(&list->items[i]).text);
     }
 }

@@ -169,23 +169,6 @@ bool options_parse(struct options *options, int argc, char **argv, const struct 
     return options_read(options, argc, argv, own_flags, error) && options_apply(options, error);
 }
 
-bool options_parse_words(struct options *options, const char *words, struct error *error)
-{
-    char *text = mem_strdup(words);
-    char **argv = mem_alloc(strlen(words) + 2, sizeof *argv);
-    int argc = 1;
-    for (char *rest = text; rest != NULL;) {
-        argv[argc++] = strsep(&rest, " ");
-    }
-    bool ok = options_parse(options, argc, argv, NULL, error) &&
-              (options->arguments.operand_count == 0 ||
-               error_set(error, "unexpected '%.60s'", options->arguments.operands[0]));
-    arguments_free(&options->arguments);
-    free(argv);
-    free(text);
-    return ok;
-}
-
 void options_free(struct options *options)
 {
     properties_free(&options->properties);

@@ -23,8 +23,7 @@ bool options_parse(struct options *options, int argc, char **argv, const struct 
 bool options_read(struct options *options, int argc, char **argv, const struct flag *own_flags,
                   struct error *error);
 bool options_apply(struct options *options, struct error *error);
-/* Like options_parse, for options that single spaces separate. No operand is kept. */
-bool options_parse_words(struct options *options, const char *words, struct error *error);
+
 void options_free(struct options *options);
 
 /* The lines of --help for the shared options. */

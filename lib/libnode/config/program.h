@@ -12,7 +12,7 @@
 #define PROGRAM_AS_NODE "--recxl-node"
 #define PROGRAM_AS_CLUSTER "--recxl-cluster"
 /* The one that makes a workload in a file of its own only read its parameters. */
-#define PROGRAM_AS_DRY_RUN "--recxl-rehearse"
+#define PROGRAM_AS_DRY_RUN "--recxl-dry-run"
 
 static inline bool config_runs_program(const struct config *config)
 {

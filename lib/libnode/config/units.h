@@ -17,6 +17,7 @@ struct quantity {
 };
 
 /* Exact, so that parsing gives the value back: "48KiB", "2.5ms". */
+struct quantity format_count(uint64_t count);
 struct quantity format_bytes(uint64_t bytes);
 struct quantity format_time(uint64_t time_ps);
 struct quantity format_frequency(uint64_t hz);

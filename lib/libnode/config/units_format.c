@@ -39,6 +39,11 @@ static struct quantity exact_decimal(uint64_t value, const char *const units[STE
     return quantity;
 }
 
+struct quantity format_count(uint64_t count)
+{
+    return whole(count, "");
+}
+
 struct quantity format_bytes(uint64_t bytes)
 {
     unsigned step = 0;
@@ -98,7 +103,7 @@ struct quantity human_time(uint64_t time_ps)
 
 struct quantity human_count(uint64_t count)
 {
-    struct quantity digits = whole(count, "");
+    struct quantity digits = format_count(count);
     struct quantity grouped = {""};
     char *out = grouped.text;
     for (size_t i = 0, length = strlen(digits.text); i < length; i++) {

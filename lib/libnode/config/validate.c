@@ -48,11 +48,8 @@ static bool check_faults(const struct config *config, bool restart, struct error
     const struct fault_list *list = restart ? &config->run.restart : &config->run.kill;
     for (unsigned i = 0; i < list->count; i++) {
         if (!check_fault(config, &list->items[i], restart, error)) {
-            struct buffer text = {0};
-            fault_format(&list->items[i], &text);
-            error_prefix(error, "cannot %s %s: ", restart ? "restart" : "kill", buffer_text(&text));
-            buffer_free(&text);
-            return false;
+            return error_prefix(error, "cannot %s %s: ", restart ? "restart" : "kill",
+                                fault_name(&list->items[i]).text);
         }
     }
     return true;

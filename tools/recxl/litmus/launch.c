@@ -1,6 +1,5 @@
 #include "tools/recxl/litmus/launch.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -140,33 +140,30 @@ static uint64_t hash_progress(const struct flat_machine *machine)
     return mix64(hash);
 }
 
-/* Returns a hash of how far each thread was at the kill. */
-static uint64_t play(struct flat_machine *machine, const struct litmus_test *test, uint64_t seed)
+uint64_t order_preview(const struct litmus_test *test, uint64_t order_seed, struct state *state)
 {
+    struct flat_machine machine;
     struct order order;
-    order_draw(test, seed, &order);
-    reset(machine, test);
-    take_steps(machine, order.steps, order.before_kill);
-    uint64_t progress = hash_progress(machine);
-    take_steps(machine, order.steps + order.before_kill, order.count - order.before_kill);
-    finish_threads(machine);
-    return progress;
-}
-
-void order_preview(const struct litmus_test *test, uint64_t order_seed, struct state *state)
-{
-    struct flat_machine machine = {0};
-    play(&machine, test, order_seed);
+    order_draw(test, order_seed, &order);
+    reset(&machine, test);
+    take_steps(&machine, order.steps, order.before_kill);
+    uint64_t progress = hash_progress(&machine);
+    take_steps(&machine, order.steps + order.before_kill, order.count - order.before_kill);
+    finish_threads(&machine);
     *state = (struct state){0};
     for (unsigned i = 0; i < test->observable_count; i++) {
         state->values[i] = value_at(&machine, test->observables[i]);
     }
+    return progress;
 }
 
-static uint32_t hash_ending(const struct flat_machine *machine, uint64_t hash)
+static uint32_t hash_ending(const struct litmus_test *test, uint64_t order_seed, bool with_kill)
 {
-    for (unsigned i = 0; i < machine->test->observable_count; i++) {
-        hash = mix64(hash + 1) + value_at(machine, machine->test->observables[i]);
+    struct state state;
+    uint64_t progress = order_preview(test, order_seed, &state);
+    uint64_t hash = with_kill ? progress : 0;
+    for (unsigned i = 0; i < test->observable_count; i++) {
+        hash = mix64(hash + 1) + state.values[i];
     }
     return (uint32_t)mix64(hash);
 }
@@ -175,15 +172,14 @@ struct orders orders_choose(const struct litmus_test *test, uint64_t seed, uint6
                             bool with_kill)
 {
     struct orders orders = {0};
-    struct flat_machine machine = {0};
+
     struct map endings = {0};
     struct rng rng = rng_seeded(seed, 0);
     uint64_t budget = LEAST_CANDIDATES + most * CANDIDATES_PER_ORDER;
     uint64_t limit = LEAST_CANDIDATES;
     for (uint64_t tried = 0; tried < limit && orders.count < max_u64(most, 1); tried++) {
         uint64_t candidate = rng_next(&rng) | 1;
-        uint64_t progress = play(&machine, test, candidate);
-        uint32_t ending = hash_ending(&machine, with_kill ? progress : 0);
+        uint32_t ending = hash_ending(test, candidate, with_kill);
         if (map_get(&endings, ending) == 0) {
             map_put(&endings, ending, 1);
             *MEM_PUSH(orders.seeds, orders.count, orders.capacity) = candidate;

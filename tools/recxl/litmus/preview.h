@@ -19,5 +19,8 @@ struct orders {
  */
 struct orders orders_choose(const struct litmus_test *test, uint64_t seed, uint64_t most,
                             bool with_kill);
-/* The raw values that the order ends with, if every access takes effect at its turn. */
-void order_preview(const struct litmus_test *test, uint64_t order_seed, struct state *state);
+/*
+ * The raw values that the order ends with, if every access takes effect at its turn. Returns a hash
+ * of how far each thread was at the kill.
+ */
+uint64_t order_preview(const struct litmus_test *test, uint64_t order_seed, struct state *state);

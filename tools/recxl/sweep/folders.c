@@ -2,7 +2,6 @@
 
 #include <dirent.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <xxhash.h>
 
 #include "libnode/config/ini_file.h"

@@ -1,7 +1,6 @@
 #include "tools/recxl/sweep/placeholders.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 static bool append_value(struct filling filling, const char *name, struct buffer *word,

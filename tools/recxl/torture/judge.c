@@ -9,16 +9,15 @@ struct history {
     bool past_limit; /* some recovery had as many dead as each store had replicas */
 };
 
-static bool lists_overlap(const json_t *first, const json_t *second)
+static bool died_rejoining(const json_t *recovery)
 {
-    for (size_t i = 0; i < json_array_size(first); i++) {
-        for (size_t j = 0; j < json_array_size(second); j++) {
-            if (json_equal(json_array_get(first, i), json_array_get(second, j))) {
-                return true;
-            }
+    bool found = false;
+    RESULT_FOR_EACH (failed, recovery, "failed") {
+        RESULT_FOR_EACH (rejoined, recovery, "rejoined") {
+            found |= json_equal(failed, rejoined);
         }
     }
-    return false;
+    return found;
 }
 
 static struct history read_history(const struct config *config, const json_t *result,
@@ -44,7 +43,7 @@ static struct history read_history(const struct config *config, const json_t *re
         situations[SITUATION_INTERRUPTED] += result_count(recovery, "restarts") > 0;
         situations[SITUATION_SUCCESSIVE] += i > 0;
         situations[SITUATION_REJOIN] += json_array_size(rejoined) > 0;
-        situations[SITUATION_DIED_REJOINING] += lists_overlap(failed, rejoined);
+        situations[SITUATION_DIED_REJOINING] += died_rejoining(recovery);
     }
     return history;
 }
@@ -107,9 +106,8 @@ bool judge_result(const struct config *config, const json_t *result, struct cove
         return true;
     }
     buffer_printf(why, "the verdict is %s\n", result_text(result, "verdict"));
-    const json_t *reasons = json_object_get(result, "reasons");
-    for (size_t i = 0; i < json_array_size(reasons); i++) {
-        buffer_printf(why, "    %s\n", json_string_value(json_array_get(reasons, i)));
+    RESULT_FOR_EACH (reason, result, "reasons") {
+        buffer_printf(why, "    %s\n", json_string_value(reason));
     }
     return false;
 }

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "libnode/config/options.h"
+#include "tools/common/words.h"
 #include "tools/engine/memory_run.h"
 #include "tools/recxl/torture/judge.h"
 #include "workloads/workloads.h"
@@ -12,6 +13,7 @@ enum {
 };
 
 struct trial {
+    struct words argv;
     struct options options;
     struct memory_run run;
     struct coverage *coverage;
@@ -100,7 +102,9 @@ static void drive(struct trial *trial, const struct scenario *scenario)
 
 static bool start(struct trial *trial, const char *words, struct error *error)
 {
-    if (!options_parse_words(&trial->options, words, error)) {
+    words_add(&trial->argv, "run");
+    words_add_split(&trial->argv, words);
+    if (!options_parse(&trial->options, (int)trial->argv.count, trial->argv.items, NULL, error)) {
         return false;
     }
     const struct inproc_spec spec = {
@@ -129,6 +133,7 @@ bool trial_run(struct scenario *scenario, struct coverage *coverage, struct reco
         buffer_printf(why, "the scenario is refused: %s\n", error.text);
     }
     options_free(&trial.options);
+    words_free(&trial.argv);
     coverage->schedules++;
     coverage->failures += !ok;
     return ok;

@@ -45,9 +45,7 @@ static bool take_message(const struct reader *reader, const json_t *event, const
 static void take_deaths(const struct reader *reader, const json_t *event, const json_t *args)
 {
     uint64_t failed = 0;
-    size_t i;
-    const json_t *name;
-    json_array_foreach (json_object_get(args, "failed"), i, name) {
+    RESULT_FOR_EACH (name, args, "failed") {
         unsigned id;
         if (json_is_string(name) && node_parse(json_string_value(name), &id) && is_cn(id)) {
             failed |= bit(id);
