@@ -17,7 +17,7 @@
  * 2. A paused unit starts no dump and drops nothing, and its log is read only once it has every
  *    member's flush (FLUSH). A flush follows its sender's last VAL, so no commit is missing then.
  * 3. A message from an older placement is dropped (PLACEMENT_EPOCH). That loses nothing: a commit
- * of that placement has been saved, and an open store is sent again. A message from a newer
+ *    of that placement has been saved, and an open store is sent again. A message from a newer
  *    placement waits until this unit is in that placement too.
  * 4. A log that is nearly full ends its period early (EARLY_DUMP). Safety does not need that, but
  *    stores would otherwise stall until the timer.

@@ -7,7 +7,7 @@
  *    it (safeguard SAVED_LOGS), and is then folded into memory. So an MN holds two periods at most.
  *    A whole log, saved in a recovery, is folded at once.
  * 3. Folding applies a commit only if it makes the line's next version. That is safe at any time:
- * if memory lacks the version, its writer still owns the line, and nobody reads it from memory.
+ *    if memory lacks the version, its writer still owns the line, and nobody reads memory's bytes.
  */
 #pragma once
 

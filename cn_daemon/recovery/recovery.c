@@ -7,13 +7,13 @@
  *
  * 1. To pause is to stop committing (safeguard PAUSE), so the logs that are searched and saved are
  *    complete. Coherence goes on. The paper waits for all outstanding requests instead, which
- * cannot end when one of them waits for the dead CN.
+ *    cannot end when one of them waits for the dead CN.
  * 2. A survivor's dirty line has lost replicas too. Saving every log puts its commits at the home.
  *    If its whole group has died no log has them, so it is written back (safeguard WRITE_BACK).
  * 3. A store whose REPL is out has not committed, so it may be sent again, to its new group
  *    (safeguard RESEND). Without that it could wait for ever for a dead replica's REPL_ACK.
- * 4. No step destroys what an earlier one needs, until RecovEnd, when every log has been saved. So
- * a newer Interrupt may start over from any step.
+ * 4. No step destroys what an earlier one needs, until RecovEnd, when every log has been saved.
+ *    So a newer Interrupt may start over from any step.
  */
 #include "cn_daemon/recovery/recovery.h"
 
