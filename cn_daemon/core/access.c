@@ -176,27 +176,26 @@ void recxl_read(struct recxl_worker *worker, recxl_addr address, void *to, size_
 
 static void await_room(struct recxl_worker *core)
 {
-    if (store_buffer_count(&core->buffer) == core->buffer.size) {
+    if (core->buffer.free_slots == 0) {
         core_block(core, WAITS_FOR_ROOM);
     }
 }
 
+/* Whatever one access writes to one line is one store, as the widest vector store is. */
 static void store_part(struct recxl_worker *core, recxl_addr address, const uint8_t *from,
                        unsigned size)
 {
     issue(core, size);
+    await_room(core);
     struct store *store = store_buffer_coalesce(core, line_of(address));
     bool coalesced = store != NULL;
     if (!coalesced) {
-        await_room(core);
         store =
             store_buffer_push(core, line_table_get(&core->cores->agent->lines, line_of(address)));
     }
     memcpy(store->data + address % LINE_BYTES, from, size);
     store->mask |= byte_mask(address % LINE_BYTES, size);
-    if (coalesced) {
-        core->port->counters[COUNTER_COALESCED]++;
-    } else {
+    if (!coalesced) {
         store_buffer_issue(core);
     }
 }

@@ -1,6 +1,6 @@
 /*
  * core.coalescing=adaptive. Under proactive, a store can take more bytes only while its REPL is
- * held back. A merge saves a slot in the buffer and a round of messages; a hold in vain costs up
+ * held back. A merge saves a commit and a round of messages; a hold in vain costs up
  * to a round trip, and only if the core then waits for that store. So a core holds REPLs back while
  * some of its recent stores would have merged, and lets go at a fence, across which none can.
  */

@@ -23,6 +23,8 @@ struct cores *cores_create(struct port *port, const struct config *config, struc
         (struct cores){port, config, agent, sender, .variant = *VARIANTS[config->cluster.protocol]};
     cores->cycle_ps = cycle_ps(config->core.frequency_hz);
     cores->slot_ps = max_u64((uint64_t)((double)cores->cycle_ps / config->core.ipc), 1);
+    cores->coalesces = config->core.coalescing != COALESCING_OFF &&
+                       (!cores->variant.forwards_each_store || config->core.merge_write_through);
     cores->journals_loads = config->check.loads && port->journal != NULL;
     cores->has_plain_hits = !cores->journals_loads && config->core.prefetch;
     cores->commits_plainly = cores->has_plain_hits && cores->variant.is_plain_write_back;

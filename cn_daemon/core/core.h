@@ -40,6 +40,8 @@ struct recxl_worker {
     enum core_wait waits;
     struct store_buffer buffer;
     struct load load;
+    enum recxl_sync sync;
+    unsigned sync_depth; /* calls of recxl_sync_begin that are open */
 
     /* For recxl_wait. */
     struct cache_line *watched;
@@ -55,6 +57,7 @@ struct cores {
     struct variant variant;
     uint64_t cycle_ps;
     uint64_t slot_ps;
+    bool coalesces;
     bool journals_loads;
     bool has_plain_hits;  /* hits.c may serve loads and stores */
     bool commits_plainly; /* and commit them */

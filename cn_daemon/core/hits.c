@@ -44,6 +44,7 @@ ALWAYS_INLINE bool commit_plainly(struct recxl_worker *core)
     core_journal(core, JOURNAL_COMMIT, line, store->mask);
     core->port->counters[COUNTER_COMMITS]++;
     buffer->shared--;
+    buffer->free_slots += store->slots;
     buffer->unsent = ++buffer->head;
     buffer->free_ps = buffer->due_ps + cores->cycle_ps;
     buffer->due_ps = buffer->head != buffer->tail ? buffer->free_ps : NEVER;
@@ -158,14 +159,13 @@ void recxl_store(struct recxl_worker *worker, recxl_addr address, unsigned size,
         return;
     }
     count_access(worker);
+    if (worker->buffer.free_slots == 0) {
+        make_room(worker);
+    }
     struct store *store = store_buffer_coalesce(worker, number);
     if (store != NULL) {
-        worker->port->counters[COUNTER_COALESCED]++;
         put_word(store, address, size, value);
         return;
-    }
-    if (store_buffer_count(&worker->buffer) == worker->buffer.size) {
-        make_room(worker);
     }
     const struct way_hint *hint = find(worker, number);
     struct cache_line *line =

@@ -43,6 +43,9 @@ void host_watch(struct recxl_worker *worker, recxl_addr address);
 /* Sleeps until that time, which may be NEVER, or until host_rouse. */
 void host_idle(struct recxl_worker *worker, uint64_t until_ps);
 void host_rouse(struct recxl_worker *worker);
+/* What the core's time counts as from now on, even while it idles. Unlike recxl_sync_begin, it does
+ * not nest. */
+void host_set_sync(struct recxl_worker *worker, enum recxl_sync kind);
 /*
  * Spends `instructions`, of which `stores` are stores to private memory. The worker's next call
  * must take time too, if none at all, since only that lets others catch up.

@@ -8,6 +8,8 @@
  * outside the CN can have seen the store, every replica will get its VAL.
  * 4. A REPL_ACK names its store by index (safeguard SEQUENCE). The line would not do, as a core can
  *    have two REPLs out for one line, and the fabric reorders their answers.
+ * 5. A store that merges keeps its slot, so a full buffer stops merges too. That cannot deadlock:
+ *    no variant holds the oldest store back for a merge, and its commit frees a slot.
  */
 #include "cn_daemon/core/core.h"
 #include "libreplog/sender.h"
@@ -21,7 +23,7 @@ void store_buffer_init(struct store_buffer *buffer, unsigned size)
     *buffer = (struct store_buffer){
         .stores = mem_alloc(slots, sizeof *buffer->stores),
         .index_mask = slots - 1,
-        .size = size,
+        .free_slots = size,
         .due_ps = NEVER,
     };
 }
@@ -112,6 +114,7 @@ static void dequeue(struct recxl_worker *core, uint64_t latency_ps)
     struct store_buffer *buffer = &core->buffer;
     struct cores *cores = core->cores;
     struct cache_line *line = store_buffer_head(buffer)->line;
+    buffer->free_slots += store_buffer_head(buffer)->slots;
     buffer->unsent += buffer->unsent == buffer->head;
     buffer->head++;
     buffer->free_ps = core->port->now_ps + max_u64(cores->cycle_ps, latency_ps);

@@ -14,11 +14,13 @@ enum atomic_step {
     ATOMIC_CLOSED,
 };
 
+/* One entry, which commits as one. It is a store, and all those that have merged into it. */
 struct store {
     struct cache_line *line; /* NULL for a private store */
     uint64_t mask;
     uint64_t acks_due; /* the Logging Units that have yet to acknowledge it */
     uint32_t older;    /* the index of the store before it in its bucket, if that is still here */
+    uint32_t slots;    /* one for each of its stores */
     uint8_t data[LINE_BYTES]; /* only the bytes of `mask` count */
 };
 
@@ -30,7 +32,7 @@ enum {
 struct store_buffer {
     struct store *stores;
     uint32_t index_mask;
-    uint32_t size;
+    uint32_t free_slots;
     uint32_t head;
     uint32_t unsent; /* the stores before this one have left, as REPLs or written through */
     uint32_t tail;
@@ -52,6 +54,7 @@ static inline struct store *store_buffer_head(const struct store_buffer *buffer)
     return store_buffer_at(buffer, buffer->head);
 }
 
+/* Of entries, not of slots. */
 static inline uint32_t store_buffer_count(const struct store_buffer *buffer)
 {
     return buffer->tail - buffer->head;

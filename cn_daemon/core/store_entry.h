@@ -3,17 +3,23 @@
 
 #include "cn_daemon/core/core.h"
 
-/* The youngest store, if a new one to this line may merge into it. */
+/* Needs a free slot. If a new store to this line merges into the youngest, returns that one. */
 static inline struct store *store_buffer_coalesce(struct recxl_worker *core, uint32_t number)
 {
     struct store_buffer *buffer = &core->buffer;
-    if (buffer->head == buffer->tail || core->cores->config->core.coalescing == COALESCING_OFF) {
+    if (buffer->head == buffer->tail || !core->cores->coalesces) {
         return NULL;
     }
     struct store *youngest = store_buffer_at(buffer, buffer->tail - 1);
     bool same_line = youngest->line != NULL && youngest->line->number == number;
     coalescing_learn(&buffer->history, same_line);
-    return same_line && buffer->unsent != buffer->tail ? youngest : NULL;
+    if (!same_line || buffer->unsent == buffer->tail) {
+        return NULL;
+    }
+    youngest->slots++;
+    buffer->free_slots--;
+    core->port->counters[COUNTER_COALESCED]++;
+    return youngest;
 }
 
 /* Takes a free slot, for the caller to put bytes in and then call store_buffer_issue. */
@@ -21,13 +27,15 @@ static inline struct store *store_buffer_push(struct recxl_worker *core, struct 
 {
     struct store_buffer *buffer = &core->buffer;
     struct cores *cores = core->cores;
-    ASSERT(store_buffer_count(buffer) < buffer->size);
+    ASSERT(buffer->free_slots > 0);
+    buffer->free_slots--;
     if (buffer->head == buffer->tail) {
         buffer->due_ps = max_u64(core->port->now_ps + cores->cycle_ps, buffer->free_ps);
     }
     struct store *store = store_buffer_at(buffer, buffer->tail++);
     store->line = line;
     store->mask = store->acks_due = 0;
+    store->slots = 1;
     if (line != NULL) {
         store->older = buffer->youngest[line->number % STORE_BUCKETS];
         buffer->youngest[line->number % STORE_BUCKETS] = buffer->tail - 1;

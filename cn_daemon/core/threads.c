@@ -26,6 +26,7 @@ static void run_work(void *argument)
     struct recxl_worker *core = argument;
     struct threads *threads = core->threads;
     threads->workload->work(threads->state, core);
+    host_set_sync(core, RECXL_SYNC_NONE);
     recxl_fence(core);
     threads->done_ps = max_u64(threads->done_ps, core->now_ps);
     if (--threads->running == 0) {

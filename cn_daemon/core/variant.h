@@ -29,6 +29,8 @@ struct variant {
     void (*at_head)(struct store_buffer *buffer);
     void (*when_owned)(struct store_buffer *buffer);
 
+    /* Each store goes to its home by itself: none merges, unless core.merge_write_through is on. */
+    bool forwards_each_store;
     /* when_owned is store_buffer_commit and there is no other hook, so hits.c may stand in. */
     bool is_plain_write_back;
 };

@@ -5,6 +5,7 @@
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
 #include "cn_daemon/guest/libc.h"
+#include "cn_daemon/guest/marks.h"
 #include "cn_daemon/guest/memory.h"
 #include "cn_daemon/guest/migration.h"
 
@@ -144,6 +145,7 @@ static struct task *await_task(struct cpu *cpu)
                        "the program is still running after 5,000,000 s of model time");
             host->next_timer_ps = NEVER;
         }
+        marks_idle(cpu);
         host_idle(cpu->worker, host->next_timer_ps == NEVER
                                    ? NEVER
                                    : min_u64(host->next_timer_ps, now_ps + LONGEST_IDLE_PS));
@@ -156,6 +158,7 @@ static void run_task(struct cpu *cpu, struct task *task)
     struct thread *thread = task->thread;
     task->state = TASK_RUNNING;
     task->core = host_core(cpu->worker);
+    host_set_sync(cpu->worker, thread->sync);
     recxl_sleep_until(cpu->worker, thread->seen_ps);
     if (cpu->last_handle != 0 && cpu->last_handle != thread->handle) {
         recxl_compute(cpu->worker, SWITCH_INSTRUCTIONS);

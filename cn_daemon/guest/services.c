@@ -22,7 +22,6 @@ void services_sleep(uint64_t span_ps);
 void services_yield(void);
 
 uint64_t recxl_cycles_read;
-static __thread uint64_t region_start_ps = NEVER;
 
 uint32_t recxl_sys_self(void)
 {
@@ -178,23 +177,6 @@ size_t recxl_sys_heap_bytes(void)
 bool recxl_sys_is_heap(const void *address)
 {
     return !is_in_libc_heap((uintptr_t)address);
-}
-
-void recxl_roi_begin(void)
-{
-    setup_end();
-    recxl_mfence();
-    region_start_ps = recxl_sys_now_ps();
-}
-
-void recxl_roi_end(void)
-{
-    if (region_start_ps != NEVER) {
-        recxl_mfence();
-        uint64_t span_ps = recxl_sys_now_ps() - region_start_ps;
-        host_note(now.cpu->host->cn, (struct note){.kind = NOTE_REGION, .value = span_ps});
-        region_start_ps = NEVER;
-    }
 }
 
 unsigned recxl_node_id(void)

@@ -51,6 +51,14 @@ uint64_t recxl_sys_now_ps(void);
 void recxl_sys_sleep(uint64_t span_ps);
 void recxl_sys_yield(void);
 
+/*
+ * The thread's time from one of the first two until the third is counted as `lock` or `barrier`,
+ * asleep or not. They take no time, and may nest, in which case the outermost counts.
+ */
+void recxl_sys_begin_lock(void);
+void recxl_sys_begin_barrier(void);
+void recxl_sys_end_sync(void);
+
 unsigned recxl_sys_cores(void);
 size_t recxl_sys_heap_bytes(void);
 bool recxl_sys_is_heap(const void *address);

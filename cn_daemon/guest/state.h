@@ -33,6 +33,8 @@ struct thread {
     uint64_t seen_ps;    /* the latest time that it has run at */
     unsigned libc_depth; /* calls of recxl_sys_enter_libc that are open */
     bool in_libc_call;
+    enum recxl_sync sync;
+    unsigned sync_depth;
 
     /* The atomic that is open. */
     uintptr_t opened;

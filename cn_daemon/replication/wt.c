@@ -16,4 +16,4 @@ static void when_owned(struct store_buffer *buffer)
     }
 }
 
-const struct variant wt_variant = {.when_owned = when_owned};
+const struct variant wt_variant = {.when_owned = when_owned, .forwards_each_store = true};

@@ -47,7 +47,7 @@ static void open_round(struct recxl_worker *worker, struct recxl_barrier barrier
     recxl_store(worker, barrier.address, WORD_BYTES, round);
 }
 
-void recxl_barrier_wait(struct recxl_worker *worker, struct recxl_barrier barrier)
+static void pass(struct recxl_worker *worker, struct recxl_barrier barrier)
 {
     ASSERT(recxl_thread(worker) < barrier.threads);
     recxl_addr mine = arrival_of(barrier, recxl_thread(worker));
@@ -63,4 +63,11 @@ void recxl_barrier_wait(struct recxl_worker *worker, struct recxl_barrier barrie
         }
         recxl_wait(worker, barrier.address, WORD_BYTES, opened, "a barrier to open");
     }
+}
+
+void recxl_barrier_wait(struct recxl_worker *worker, struct recxl_barrier barrier)
+{
+    recxl_sync_begin(worker, RECXL_SYNC_BARRIER);
+    pass(worker, barrier);
+    recxl_sync_end(worker);
 }

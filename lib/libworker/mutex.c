@@ -12,7 +12,7 @@ static enum recxl_mutex_state state_of(const struct recxl_worker *worker, uint64
     return gone ? RECXL_MUTEX_ABANDONED : RECXL_MUTEX_HELD;
 }
 
-bool recxl_mutex_lock(struct recxl_worker *worker, recxl_addr mutex)
+static bool acquire(struct recxl_worker *worker, recxl_addr mutex)
 {
     uint64_t mine = (uint64_t)recxl_thread(worker) + 1;
     /* Guessing "free" saves the uncontended case a second miss for the upgrade. */
@@ -29,6 +29,14 @@ bool recxl_mutex_lock(struct recxl_worker *worker, recxl_addr mutex)
         }
         expected = seen;
     }
+}
+
+bool recxl_mutex_lock(struct recxl_worker *worker, recxl_addr mutex)
+{
+    recxl_sync_begin(worker, RECXL_SYNC_LOCK);
+    bool owner_died = acquire(worker, mutex);
+    recxl_sync_end(worker);
+    return owner_died;
 }
 
 void recxl_mutex_unlock(struct recxl_worker *worker, recxl_addr mutex)

@@ -64,6 +64,18 @@ void recxl_wait(struct recxl_worker *worker, recxl_addr address, unsigned size, 
                 const char *what);
 
 /*
+ * For those who write a lock or a barrier. The worker's time between these two calls is counted as
+ * such in the result. They take no time, and may nest, in which case the outermost counts.
+ */
+enum recxl_sync {
+    RECXL_SYNC_NONE,
+    RECXL_SYNC_LOCK,
+    RECXL_SYNC_BARRIER,
+};
+void recxl_sync_begin(struct recxl_worker *worker, enum recxl_sync kind);
+void recxl_sync_end(struct recxl_worker *worker);
+
+/*
  * Threads. The first are 0 to plan.workers - 1, and thread i runs on CN i mod cns. If the plan
  * allows it, a CN that rejoins for the g'th time runs thread i + g * plan.workers in the place of
  * each thread i that it had. Ids are never reused.

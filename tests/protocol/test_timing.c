@@ -60,6 +60,39 @@ static void stream_to_owned_lines(struct recxl_worker *worker)
     print_ns_each(worker, start_ps, STREAM_STORES);
 }
 
+/* Fills each line word by word, or with one write. */
+static void fill_lines(struct recxl_worker *worker, size_t store_bytes)
+{
+    static const uint8_t BYTES[LINE_BYTES];
+    uint64_t start_ps = store_round_the_lines(worker, STREAM_LINES);
+    for (size_t i = 0; i < STREAM_STORES; i++) {
+        recxl_write(worker, RECXL_HEAP_START + i * store_bytes % line_address(STREAM_LINES), BYTES,
+                    store_bytes);
+    }
+    recxl_fence(worker);
+    print_ns_each(worker, start_ps, STREAM_STORES);
+}
+
+static void fill_by_words(struct recxl_worker *worker)
+{
+    fill_lines(worker, WORD_BYTES);
+}
+
+static void fill_by_lines(struct recxl_worker *worker)
+{
+    fill_lines(worker, LINE_BYTES);
+}
+
+/* Prints how many stores to one cold line enter the buffer before the core has to wait. */
+static void count_slots(struct recxl_worker *worker)
+{
+    unsigned stores = 0;
+    for (; recxl_now_ps(worker) < RTT_NS * PS_PER_NS; stores++) {
+        recxl_store(worker, RECXL_HEAP_START, WORD_BYTES, stores);
+    }
+    recxl_printf(worker, "%u", stores - 1);
+}
+
 static void assert_takes(void (*script)(struct recxl_worker *), const char *options,
                          double least_ns, double slack_ns)
 {
@@ -108,6 +141,25 @@ TEST(a_stream_of_stores_costs_what_its_protocol_waits_for)
                  (RTT_NS + SRAM_NS) / 72, 0.2);
 }
 
+TEST(a_store_that_merges_keeps_its_slot)
+{
+    assert_takes(count_slots, "--protocol wb", 72, 0);
+    assert_takes(count_slots, "--protocol wb --set check.loads=on", 72, 0);
+    assert_takes(count_slots, "--protocol proactive --set core.store_buffer=5", 5, 0);
+    /* Nine lines share each round trip, or 72 if each is one store. */
+    assert_takes(fill_by_words, "--protocol proactive", (RTT_NS + SRAM_NS) / 72, 0.5);
+    assert_takes(fill_by_lines, "--protocol proactive --set log.sram_size=1MiB",
+                 (RTT_NS + SRAM_NS) / 72, 0.5);
+}
+
+TEST(write_through_merges_only_if_told_to)
+{
+    assert_takes(fill_by_words, "--protocol wt", RTT_NS + PMEM_NS, 1);
+    assert_takes(fill_by_lines, "--protocol wt", RTT_NS + PMEM_NS, 2);
+    assert_takes(fill_by_words, "--protocol wt --set core.merge_write_through=on",
+                 (RTT_NS + PMEM_NS) / LINE_WORDS, 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -115,6 +167,8 @@ int main(void)
         cmocka_unit_test(a_hit_costs_its_level),
         cmocka_unit_test(a_bulk_load_overlaps_its_lines_up_to_the_load_queue),
         cmocka_unit_test(a_stream_of_stores_costs_what_its_protocol_waits_for),
+        cmocka_unit_test(a_store_that_merges_keeps_its_slot),
+        cmocka_unit_test(write_through_merges_only_if_told_to),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

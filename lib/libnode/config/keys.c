@@ -72,7 +72,7 @@ const struct key KEYS[] = {
     {KEY("core.load_queue", KEY_COUNT, core.load_queue, "128"), RANGE("1", "1024"),
      .meaning = "Entries of the load queue"},
     {KEY("core.store_buffer", KEY_COUNT, core.store_buffer, "72"), RANGE("1", "1024"),
-     .meaning = "Entries of the store buffer"},
+     .meaning = "Stores that the store buffer holds, merged or not"},
     {KEY("core.coalescing", KEY_CHOICE, core.coalescing, "on"), .choices = COALESCING_NAMES,
      .meaning = "Merge consecutive stores to a line"},
     {KEY("core.merge_write_through", KEY_SWITCH, core.merge_write_through, "off"),

@@ -241,10 +241,12 @@ struct scenario scenario_draw(uint64_t seed)
     draw_faults(&draw, incidents);
     scenario.survives_more_kills = is_durable || incidents > 0;
 
-    /* From a sequence of its own, so that a new placement changes nothing else about a seed. */
+    /* From a sequence of its own, so that a new choice here changes nothing else about a seed. */
     struct rng rng = rng_seeded(seed, UINT64_MAX - 1);
     buffer_printf(draw.words, " --placement %s",
                   PLACEMENT_NAMES[weighted(&rng, PLACEMENT_WEIGHTS, RECXL_PLACEMENT_COUNT)]);
+    buffer_printf(draw.words, " --set core.merge_write_through=%s",
+                  rng_below(&rng, 2) == 0 ? "on" : "off");
     return scenario;
 }
 

@@ -1,0 +1,69 @@
+/* How a program's time is marked for the result: locks, barriers and the region of interest. */
+#include "cn_daemon/guest/marks.h"
+
+#include "cn_daemon/guest/memory.h"
+#include "cn_daemon/guest/recxl.h"
+#include "cn_daemon/guest/setup.h"
+
+static __thread uint64_t region_start_ps = NEVER;
+
+static void set_sync(enum recxl_sync kind)
+{
+    memory_sync();
+    now.thread->sync = kind;
+    if (now.worker != NULL) {
+        host_set_sync(now.worker, kind);
+    }
+}
+
+static void begin_sync(enum recxl_sync kind)
+{
+    if (now.thread->sync_depth++ == 0) {
+        set_sync(kind);
+    }
+}
+
+void recxl_sys_begin_lock(void)
+{
+    begin_sync(RECXL_SYNC_LOCK);
+}
+
+void recxl_sys_begin_barrier(void)
+{
+    begin_sync(RECXL_SYNC_BARRIER);
+}
+
+void recxl_sys_end_sync(void)
+{
+    ASSERT(now.thread->sync_depth > 0);
+    if (--now.thread->sync_depth == 0) {
+        set_sync(RECXL_SYNC_NONE);
+    }
+}
+
+void marks_idle(const struct cpu *cpu)
+{
+    const struct task *task = cpu->host->tasks;
+    while (task != NULL && (task->state != TASK_ASLEEP || task->core != host_core(cpu->worker) ||
+                            task->thread->sync == RECXL_SYNC_NONE)) {
+        task = task->next_of_host;
+    }
+    host_set_sync(cpu->worker, task != NULL ? task->thread->sync : RECXL_SYNC_NONE);
+}
+
+void recxl_roi_begin(void)
+{
+    setup_end();
+    recxl_mfence();
+    region_start_ps = recxl_sys_now_ps();
+}
+
+void recxl_roi_end(void)
+{
+    if (region_start_ps != NEVER) {
+        recxl_mfence();
+        uint64_t span_ps = recxl_sys_now_ps() - region_start_ps;
+        host_note(now.cpu->host->cn, (struct note){.kind = NOTE_REGION, .value = span_ps});
+        region_start_ps = NEVER;
+    }
+}

@@ -1,0 +1,6 @@
+#pragma once
+
+#include "cn_daemon/guest/state.h"
+
+/* The core is about to idle. If a thread of its own sleeps in a lock or a barrier, that is why. */
+void marks_idle(const struct cpu *cpu);
