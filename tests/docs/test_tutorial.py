@@ -38,8 +38,8 @@ class Tutorial(ScratchTest):
         # The page's chart has the values of the one that the last command drew.
         charts = (SOURCE / "docs/figures/tutorial-sweep.svg",
                   self.scratch / "runs/sweep/figures/axis-1.svg")
-        shown, drawn = (re.findall(r">(\d+\.\d+)</text>", chart.read_text()) for chart in charts)
-        self.assertEqual(len(drawn), 15)
+        shown, drawn = (re.findall(r">([\d.]+)</text>", chart.read_text()) for chart in charts)
+        self.assertGreater(len(drawn), 15)  # the bars, and the ticks
         self.assertEqual(shown, drawn)
 
 
