@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 
+#include "switch_daemon/control/arbiter.h"
 #include "switch_daemon/control/external.h"
 #include "switch_daemon/control/membership.h"
 #include "switch_daemon/control/run.h"
@@ -38,6 +39,7 @@ struct sw {
     struct schedule schedule;
     struct external external;
     struct run run;
+    struct arbiter arbiter;
     struct stats stats;
     struct events events;
 };

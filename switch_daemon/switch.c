@@ -39,6 +39,7 @@ void switch_destroy(struct sw *sw)
     frame_free(&sw->surplus);
     fabric_free(&sw->fabric);
     run_free(&sw->run);
+    arbiter_free(&sw->arbiter);
     events_free(&sw->events);
     free(sw->membership.recoveries);
     free(sw->external.events);

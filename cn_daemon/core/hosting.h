@@ -18,6 +18,7 @@ struct recxl_hosting {
     /* A watched line may have changed, and is not watched any more. */
     void (*changed)(void *state, uint32_t line);
     void (*message)(void *state, const uint8_t *bytes, size_t size);
+    void (*sync)(void *state, const uint8_t *bytes, size_t size); /* a NOTE_SYNC */
     /* A recovery has ended, or --duration has. */
     void (*news)(void *state);
     /* The run is stuck: says with NOTE_WAITING what the sleeping threads wait for. */

@@ -96,6 +96,8 @@ void threads_take_note(struct threads *threads, const struct note *note)
         take_report(threads, note);
     } else if (note->kind == NOTE_GUEST_MESSAGE && threads->workload->hosting != NULL) {
         threads->workload->hosting->message(threads->state, note->bytes, note->size);
+    } else if (note->kind == NOTE_SYNC && threads->workload->hosting != NULL) {
+        threads->workload->hosting->sync(threads->state, note->bytes, note->size);
     }
 }
 

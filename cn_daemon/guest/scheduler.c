@@ -71,7 +71,7 @@ void task_make_ready(struct host *host, struct task *task)
     }
 }
 
-static void notify(struct host *host, struct task *task)
+void scheduler_notify(struct host *host, struct task *task)
 {
     task->notified = true;
     if (task->state == TASK_ASLEEP && task->waits_for != NULL) {
@@ -84,7 +84,7 @@ void scheduler_line_changed(struct host *host, uint32_t line)
     for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
         for (unsigned i = 0; i < task->line_count; i++) {
             if (task->lines[i] == line) {
-                notify(host, task);
+                scheduler_notify(host, task);
             }
         }
     }
@@ -94,7 +94,18 @@ void scheduler_wake_all(struct host *host)
 {
     host->news++;
     for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
-        notify(host, task);
+        scheduler_notify(host, task);
+    }
+}
+
+/* With news unseen, a task that is not asleep yet does not fall asleep. */
+void scheduler_wake_pollers(struct host *host)
+{
+    for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
+        if (task->has_polled) {
+            task->news_seen = host->news - 1;
+            scheduler_notify(host, task);
+        }
     }
 }
 
@@ -267,6 +278,20 @@ static bool begin_watch(struct task *task, const struct watch *watch, uint64_t *
     return memcmp(bytes, watch->bytes, watch->size) == 0;
 }
 
+static void fall_asleep(uintptr_t address, uint64_t until_ps, const char *what)
+{
+    struct host *host = now.cpu->host;
+    struct task *task = now.cpu->task;
+    if (until_ps > recxl_now_ps(now.worker)) {
+        task->wake_ps = until_ps;
+        task->waits_for = what;
+        task->waits_at = address;
+        host->next_timer_ps = min_u64(host->next_timer_ps, until_ps);
+        context_switch_out(TASK_ASLEEP);
+        task->waits_for = NULL;
+    }
+}
+
 void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_ps, const char *what)
 {
     recxl_mfence();
@@ -278,13 +303,16 @@ void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_p
     for (size_t i = 0; unchanged && i < count; i++) {
         unchanged = begin_watch(task, &watches[i], &until_ps);
     }
-    if (unchanged && !task->notified && until_ps > recxl_now_ps(now.worker)) {
-        task->wake_ps = until_ps;
-        task->waits_for = what;
-        task->waits_at = count > 0 ? watches[0].address : 0;
-        host->next_timer_ps = min_u64(host->next_timer_ps, until_ps);
-        context_switch_out(TASK_ASLEEP);
+    if (unchanged && !task->notified) {
+        fall_asleep(count > 0 ? watches[0].address : 0, until_ps, what);
     }
-    task->waits_for = NULL;
     task->line_count = 0;
+}
+
+void scheduler_await(const bool *is_done, uintptr_t address, uint64_t until_ps, const char *what)
+{
+    recxl_mfence();
+    if (!*is_done) {
+        fall_asleep(address, until_ps, what);
+    }
 }

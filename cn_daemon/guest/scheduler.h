@@ -9,6 +9,9 @@
 struct task *task_create(struct host *host, struct thread *thread);
 void task_destroy(struct host *host, struct task *task);
 void task_make_ready(struct host *host, struct task *task);
+void scheduler_notify(struct host *host, struct task *task);
+/* Wakes the tasks that have polled the arbiter. */
+void scheduler_wake_pollers(struct host *host);
 /* Wakes every sleeper that watches the line. */
 void scheduler_line_changed(struct host *host, uint32_t line);
 void scheduler_wake_all(struct host *host);
@@ -25,5 +28,7 @@ void scheduler_yield(void);
 /* Sleeps until one of the values differs, there is news, or `until_ps`. It may return early. */
 void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_ps,
                      const char *what);
+/* Unless it is done, sleeps until scheduler_notify or `until_ps`. `address` is for reports. */
+void scheduler_await(const bool *is_done, uintptr_t address, uint64_t until_ps, const char *what);
 /* Waits out a window, so that the daemon answers the switch and is not taken for dead. */
 void scheduler_end_step(void);

@@ -1,13 +1,11 @@
 /* The runtime's side of services.h and of <recxl.h>. */
 #include "cn_daemon/guest/context.h"
+#include "cn_daemon/guest/deadline.h"
 #include "cn_daemon/guest/memory.h"
 #include "cn_daemon/guest/migration.h"
 #include "cn_daemon/guest/recxl.h"
 #include "cn_daemon/guest/scheduler.h"
 #include "cn_daemon/guest/setup.h"
-
-/* A longer sleep is taken to be for ever, which keeps sums of times within 64 bits. */
-#define LONGEST_SLEEP_PS (1000000 * PS_PER_S)
 
 enum {
     PAUSE_INSTRUCTIONS = 40,
@@ -77,12 +75,6 @@ void recxl_sys_exit(int status)
     }
 }
 
-static uint64_t clock_ps(void)
-{
-    memory_sync();
-    return now.setup_ps + (now.is_timed ? recxl_now_ps(now.worker) : 0);
-}
-
 uint64_t recxl_sys_now_ps(void)
 {
     spin_note_effect();
@@ -95,25 +87,14 @@ uint64_t recxl_cycles(void)
     return recxl_cycles_read;
 }
 
-/*
- * During the set-up no other thread exists that could change a value. So a wait with a deadline
- * just moves the clock on, and a wait without one ends the set-up. False once the deadline has
- * passed.
- */
 static bool wait_until(const struct watch *watches, size_t count, uint64_t deadline_ps,
                        const char *what)
 {
-    uint64_t now_ps = clock_ps();
-    if (deadline_ps <= now_ps) {
+    uint64_t until_ps;
+    if (!deadline_allows_sleep(deadline_ps, &until_ps)) {
         return false;
     }
-    bool for_ever = deadline_ps - now_ps > LONGEST_SLEEP_PS;
-    if (!now.is_timed && !for_ever && deadline_ps < LONGEST_SLEEP_PS) {
-        now.setup_ps = deadline_ps;
-        return false;
-    }
-    setup_end();
-    scheduler_sleep(watches, count, for_ever ? NEVER : deadline_ps - now.setup_ps, what);
+    scheduler_sleep(watches, count, until_ps, what);
     return true;
 }
 

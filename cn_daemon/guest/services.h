@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "libnode/sync_ops.h"
+
 /* The pointer is not kept, so a local that is passed here can stay private. */
 #ifdef __clang__
 #define NOT_KEPT __attribute__((noescape))
@@ -47,6 +49,11 @@ bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const
  * other writes, these two may be part of a loop that only polls.
  */
 uint64_t recxl_sys_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size);
+/* Whether sync.model is ideal. */
+bool recxl_sys_is_ideal(void) __attribute__((const));
+/* One step under sync.model=ideal. With a deadline of 0 it only tries. */
+struct sync_result recxl_sys_ideal(const void *object, struct sync_call call, uint64_t deadline_ps,
+                                   const char *what);
 uint64_t recxl_sys_now_ps(void);
 void recxl_sys_sleep(uint64_t span_ps);
 void recxl_sys_yield(void);

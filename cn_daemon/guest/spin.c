@@ -53,6 +53,7 @@ PROBED(recxl_poll_at, spin_poll);
 PROBED(recxl_open_at, memory_open);
 PROBED(recxl_pause, services_pause);
 PROBED(recxl_sys_swap_lock, services_swap_lock);
+PROBED(recxl_sys_ideal, ideal_call);
 PROBED(recxl_sys_sleep, services_sleep);
 PROBED(recxl_sys_yield, services_yield);
 

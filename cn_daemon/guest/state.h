@@ -15,6 +15,7 @@
 #include "cn_daemon/guest/layout.h"
 #include "cn_daemon/guest/spin.h"
 #include "libnode/config/config.h"
+#include "libnode/sync.h"
 
 enum {
     LIBC_CN = 0,         /* it runs main, and holds the C library's state */
@@ -53,6 +54,11 @@ enum task_state {
     TASK_ENDED,
 };
 
+struct answer {
+    bool has_come;
+    struct sync_result result;
+};
+
 /* A thread, as the CN that it is on or belongs to sees it. */
 struct task {
     struct task *next_of_host;
@@ -69,6 +75,11 @@ struct task {
     uint32_t lines[MAX_WATCHES];
     const char *waits_for;
     uintptr_t waits_at;
+
+    /* From the arbiter. A thread waits for a signal while it unlocks the condition's mutex. */
+    struct answer answer;
+    struct answer signal;
+    bool has_polled;
 
     struct buffer sent;  /* the message in which it migrated to cn0 */
     struct buffer pages; /* those that library code has open */
@@ -109,6 +120,9 @@ struct host {
     uint64_t failed; /* in the last recovery */
     uint64_t rejoined;
     uint64_t recovered_ps;
+
+    struct sync_table borrowed; /* from the arbiter */
+    uint64_t setup_calls;
 
     /* On cn0: the handle of the thread that has the C library, or 0, and those that wait for it. */
     uint32_t libc_owner;

@@ -5,6 +5,7 @@
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
+#include "cn_daemon/guest/ideal.h"
 #include "cn_daemon/guest/migration.h"
 #include "cn_daemon/guest/scheduler.h"
 #include "cn_daemon/guest/setup.h"
@@ -62,6 +63,7 @@ static void destroy(void *state)
     while (host->tasks != NULL) {
         task_destroy(host, host->tasks);
     }
+    sync_table_free(&host->borrowed);
     free(host);
 }
 
@@ -85,6 +87,11 @@ static void message(void *state, const uint8_t *bytes, size_t size)
     migration_receive(state, bytes, size);
 }
 
+static void sync_note(void *state, const uint8_t *bytes, size_t size)
+{
+    ideal_receive(state, bytes, size);
+}
+
 static void take_view(struct host *host, const struct view *view)
 {
     host->failed = host->view.members & ~view->members;
@@ -104,6 +111,7 @@ static void news(void *state)
     const struct view *view = host_view(host->cn);
     if (view->epoch != host->view.epoch) {
         take_view(host, view);
+        ideal_report_deaths(host);
     }
     if (host_is_stopped(host->cn) || (host->is_over && host->rejoined != 0)) {
         migration_end_everywhere(host);
@@ -137,7 +145,8 @@ static void explain(void *state)
     }
 }
 
-static const struct recxl_hosting HOSTING = {attach, switching, changed, message, news, explain};
+static const struct recxl_hosting HOSTING = {attach,    switching, changed, message,
+                                             sync_note, news,      explain};
 
 const struct recxl_workload PROGRAM = {
     .name = PROGRAM_WORKLOAD,

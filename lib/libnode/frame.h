@@ -48,6 +48,7 @@ enum note_kind {
     NOTE_GAVE_UP,       /* text: why the threads can never finish */
     NOTE_EXIT,          /* `value` is the exit status, as a shell would give it */
     NOTE_REGION,        /* a region of interest has ended, after `value` picoseconds */
+    NOTE_SYNC,          /* a struct sync_message, to or from the switch's arbiter */
     NOTE_KINDS,
 
     NOTE_LETTER = NOTE_GUEST_MESSAGE, /* its earlier name */

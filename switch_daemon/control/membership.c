@@ -92,6 +92,7 @@ static void mark_dead(struct sw *sw, struct member *member)
     fabric_reset_port(&sw->fabric, member->id);
     membership->live &= ~bit(member->id);
     membership->undetected |= bit(member->id);
+    arbiter_drop_cn(sw, member->id);
 }
 
 void membership_mark_dead(struct sw *sw)

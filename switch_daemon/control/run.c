@@ -104,6 +104,9 @@ void run_take_note(struct sw *sw, const struct member *member, const struct note
             sw->listener.output(sw->listener.context, note->bytes, note->size);
         }
         break;
+    case NOTE_SYNC:
+        arbiter_take_note(sw, member->id, note);
+        break;
     case NOTE_REPORT:
         keep_report(&sw->run, note);
         break;

@@ -69,6 +69,17 @@ static const char *msg_fault(const struct sw *sw, const struct member *member,
     return field_fault(sw, msg);
 }
 
+static bool sync_note_fits(const struct config *config, const struct note *note)
+{
+    struct sync_message message;
+    if (note->size != sizeof message) {
+        return false;
+    }
+    memcpy(&message, note->bytes, sizeof message);
+    return message.call.op < SYNC_ANSWER && message.life.cn < config->cluster.cns &&
+           message.state.holder_life.cn < config->cluster.cns;
+}
+
 /* The switch and the MNs use a note's `node` and `value` as indexes and offsets. */
 static bool note_fits(const struct sw *sw, const struct member *member, const struct note *note)
 {
@@ -86,6 +97,8 @@ static bool note_fits(const struct sw *sw, const struct member *member, const st
         return is_cn(member->id) && note->value <= threads && note->size <= RECXL_MAX_REPORT;
     case NOTE_GUEST_MESSAGE:
         return is_cn(member->id) && note->node < config->cluster.cns;
+    case NOTE_SYNC:
+        return is_cn(member->id) && sync_note_fits(config, note);
     case NOTE_EXIT:
         return is_cn(member->id) && note->value <= UINT8_MAX;
     case NOTE_UNVOUCHED:

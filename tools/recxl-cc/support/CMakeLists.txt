@@ -1,9 +1,10 @@
-set(flags -std=gnu17 -O2 -D_GNU_SOURCE -I${PROJECT_SOURCE_DIR} -fno-builtin -fexceptions
-          -fno-strict-aliasing -fno-delete-null-pointer-checks -Wall -Wextra)
+set(flags -std=gnu17 -O2 -D_GNU_SOURCE -I${PROJECT_SOURCE_DIR} -I${PROJECT_SOURCE_DIR}/lib
+          -fno-builtin -fexceptions -fno-strict-aliasing -fno-delete-null-pointer-checks -Wall -Wextra)
 if(RECXL_WERROR)
     list(APPEND flags -Werror)
 endif()
-file(GLOB headers *.h ${PROJECT_SOURCE_DIR}/cn_daemon/guest/*.h)
+file(GLOB headers *.h ${PROJECT_SOURCE_DIR}/cn_daemon/guest/*.h
+     ${PROJECT_SOURCE_DIR}/lib/libnode/sync_ops.h)
 
 # support_object(NAME SOURCE...) has recxl-cc build lib/recxl/NAME.o.
 function(support_object name)

@@ -5,7 +5,7 @@
  */
 #include <string.h>
 
-#include "tools/recxl-cc/support/support.h"
+#include "tools/recxl-cc/support/ideal.h"
 
 /* A record's `signal` is one of these, or the handle of the thread that is about to wake it. */
 #define WAITING UINT32_C(0)
@@ -42,6 +42,10 @@ static void unlink_after(struct condition *condition, struct thread_record *befo
 
 static void enqueue(struct condition *condition, struct thread_record *self)
 {
+    if (recxl_sys_is_ideal()) {
+        ideal_do(condition, SYNC_COND_ENTER, 0);
+        return;
+    }
     self->signal = WAITING;
     self->next_waiter = NULL;
     lock_queue(condition);
@@ -67,6 +71,9 @@ static void leave(struct condition *condition, struct thread_record *self)
 static int await_signal(struct condition *condition, struct thread_record *self,
                         uint64_t deadline_ps)
 {
+    if (recxl_sys_is_ideal()) {
+        return ideal(condition, SYNC_COND_AWAIT, 0, deadline_ps, "a condition variable").outcome;
+    }
     for (uint32_t signal; (signal = LOAD(self->signal)) != WOKEN;) {
         if (signal != WAITING && recxl_sys_died(signal) && LOAD(self->signal) == signal) {
             leave(condition, self);
@@ -119,6 +126,10 @@ int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *mutex, cl
 /* Drops the dead on its way. A waiter may reuse its record once woken. */
 static void wake(struct condition *condition, size_t count)
 {
+    if (recxl_sys_is_ideal()) {
+        ideal_do(condition, count == 1 ? SYNC_COND_SIGNAL : SYNC_COND_BROADCAST, 0);
+        return;
+    }
     if (LOAD(condition->first) == NULL) {
         return;
     }
@@ -161,6 +172,9 @@ int pthread_cond_init(pthread_cond_t *condition, const pthread_condattr_t *attri
 /* Waiters that have timed out, and the thread that woke the caller, may not be done with it yet. */
 int pthread_cond_destroy(pthread_cond_t *opaque)
 {
+    if (recxl_sys_is_ideal()) {
+        return 0;
+    }
     struct condition *condition = (struct condition *)opaque;
     for (;;) {
         bool is_in_use = false;

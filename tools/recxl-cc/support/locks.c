@@ -7,6 +7,8 @@
  */
 #include "tools/recxl-cc/support/locks.h"
 
+#include "tools/recxl-cc/support/ideal.h"
+
 /* Returns 0, ETIMEDOUT, or for a robust lock EOWNERDEAD with the lock taken. */
 static int watch_and_take(uint32_t *owner, bool is_robust, uint64_t deadline_ps, const char *what)
 {
@@ -134,11 +136,15 @@ int pthread_spin_init(pthread_spinlock_t *lock, int is_shared)
 {
     (void)is_shared;
     *lock = 0;
+    ideal_init((void *)lock, 0);
     return 0;
 }
 
 int pthread_spin_lock(pthread_spinlock_t *lock)
 {
+    if (recxl_sys_is_ideal()) {
+        return ideal((void *)lock, SYNC_LOCK, SYNC_KIND_KNOWN, NO_DEADLINE, "a spin lock").outcome;
+    }
     return take_if_free((uint32_t *)lock)
                ? 0
                : watch_and_take((uint32_t *)lock, false, NO_DEADLINE, "a spin lock");
@@ -146,11 +152,18 @@ int pthread_spin_lock(pthread_spinlock_t *lock)
 
 int pthread_spin_trylock(pthread_spinlock_t *lock)
 {
+    if (recxl_sys_is_ideal()) {
+        return ideal((void *)lock, SYNC_LOCK, SYNC_KIND_KNOWN, 0, "a spin lock").outcome ? EBUSY
+                                                                                         : 0;
+    }
     return watch_and_take((uint32_t *)lock, false, 0, "a spin lock") == 0 ? 0 : EBUSY;
 }
 
 int pthread_spin_unlock(pthread_spinlock_t *lock)
 {
+    if (recxl_sys_is_ideal()) {
+        return ideal_do((void *)lock, SYNC_UNLOCK, SYNC_KIND_KNOWN).outcome;
+    }
     recxl_sys_swap_lock((void *)lock, (uint32_t)*lock, 0, sizeof *lock);
     return 0;
 }

@@ -1,4 +1,5 @@
 /* pthread mutexes of every type, on a queued lock. */
+#include "tools/recxl-cc/support/ideal.h"
 #include "tools/recxl-cc/support/locks.h"
 
 enum {
@@ -45,11 +46,31 @@ int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attrib
     }
     *(struct mutex *)mutex =
         (struct mutex){.kind = (uint32_t)type | (robustness == PTHREAD_MUTEX_ROBUST ? ROBUST : 0)};
+    ideal_init(mutex, 0);
     return 0;
+}
+
+/* The mutex's memory is read only if the answer depends on its kind. */
+static int ask_ideal(const struct mutex *mutex, enum sync_op op, uint64_t deadline_ps)
+{
+    int outcome = ideal(mutex, op, 0, deadline_ps, "a mutex").outcome;
+    if (outcome != SYNC_NEEDS_KIND) {
+        return outcome;
+    }
+    uint32_t kind = mutex->kind;
+    unsigned flags = SYNC_KIND_KNOWN | (kind & ROBUST ? SYNC_ROBUST : 0) |
+                     ((kind & TYPE_BITS) == PTHREAD_MUTEX_RECURSIVE ? SYNC_RECURSIVE : 0) |
+                     ((kind & TYPE_BITS) == PTHREAD_MUTEX_ERRORCHECK ? SYNC_CHECKS_OWNER : 0);
+    return ideal(mutex, op, flags, deadline_ps,
+                 kind & ROBUST ? "a mutex" : "a mutex that is not robust")
+        .outcome;
 }
 
 int pthread_mutex_destroy(pthread_mutex_t *mutex)
 {
+    if (recxl_sys_is_ideal()) {
+        return ideal(mutex, SYNC_DESTROY_LOCK, 0, 0, "a mutex").outcome != 0 ? EBUSY : 0;
+    }
     uint32_t owner = LOAD(((struct mutex *)mutex)->lock.owner);
     return owner != 0 && !recxl_sys_died(owner) ? EBUSY : 0;
 }
@@ -72,6 +93,9 @@ static int take_robust(struct mutex *mutex, bool owner_died)
 
 static int lock(struct mutex *mutex, uint64_t deadline_ps)
 {
+    if (recxl_sys_is_ideal()) {
+        return ask_ideal(mutex, SYNC_LOCK, deadline_ps);
+    }
     uint32_t self = recxl_sys_self();
     union queued_lock seen = {recxl_sys_swap_lock(&mutex->lock, 0, self, sizeof mutex->lock)};
     uint32_t kind = mutex->kind;
@@ -131,6 +155,9 @@ static void release_robust(struct mutex *mutex, enum health if_healthy)
 int pthread_mutex_unlock(pthread_mutex_t *opaque)
 {
     struct mutex *mutex = (struct mutex *)opaque;
+    if (recxl_sys_is_ideal()) {
+        return ask_ideal(mutex, SYNC_UNLOCK, NO_DEADLINE);
+    }
     uint32_t kind = mutex->kind;
     uint32_t self = recxl_sys_self();
     if (kind == PTHREAD_MUTEX_NORMAL || kind == PTHREAD_MUTEX_ADAPTIVE_NP) {
@@ -150,6 +177,9 @@ int pthread_mutex_unlock(pthread_mutex_t *opaque)
 int pthread_mutex_consistent(pthread_mutex_t *opaque)
 {
     struct mutex *mutex = (struct mutex *)opaque;
+    if (recxl_sys_is_ideal()) {
+        return ideal_do(mutex, SYNC_MAKE_CONSISTENT, 0).outcome;
+    }
     if (mutex->health != REPAIRING || LOAD(mutex->lock.owner) != recxl_sys_self()) {
         return EINVAL;
     }
@@ -159,6 +189,9 @@ int pthread_mutex_consistent(pthread_mutex_t *opaque)
 
 void support_release_robust_mutexes(void)
 {
+    if (recxl_sys_is_ideal()) {
+        ideal_do(NULL, SYNC_THREAD_END, 0);
+    }
     while (robust_held != NULL) {
         release_robust(robust_held, ABANDONED);
     }

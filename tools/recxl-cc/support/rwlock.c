@@ -1,5 +1,5 @@
 /* Read-write locks. Readers go first, as with glibc's default. */
-#include "tools/recxl-cc/support/support.h"
+#include "tools/recxl-cc/support/ideal.h"
 
 /* The word is the number of readers, or this bit and the writer's handle. */
 #define WRITER (UINT32_C(1) << 31)
@@ -11,6 +11,13 @@ static uint32_t *word_of(pthread_rwlock_t *lock)
 
 static int take(pthread_rwlock_t *lock, bool writes, uint64_t deadline_ps, int late)
 {
+    if (recxl_sys_is_ideal()) {
+        int outcome = ideal(lock, writes ? SYNC_LOCK : SYNC_READ_LOCK,
+                            SYNC_KIND_KNOWN | SYNC_CHECKS_OWNER | SYNC_OVERTAKES, deadline_ps,
+                            "a read-write lock")
+                          .outcome;
+        return outcome == ETIMEDOUT ? late : outcome;
+    }
     uint32_t *word = word_of(lock);
     uint32_t mine = WRITER | recxl_sys_self();
     for (;;) {
@@ -34,6 +41,7 @@ int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attr
 {
     (void)attributes;
     *word_of(lock) = 0;
+    ideal_init(lock, 0);
     return 0;
 }
 
@@ -83,6 +91,9 @@ int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t clock,
 
 int pthread_rwlock_unlock(pthread_rwlock_t *lock)
 {
+    if (recxl_sys_is_ideal()) {
+        return ideal_do(lock, SYNC_UNLOCK, SYNC_KIND_KNOWN).outcome;
+    }
     uint32_t seen = LOAD(*word_of(lock));
     __sync_fetch_and_sub(word_of(lock), seen >= WRITER ? seen : 1);
     return 0;

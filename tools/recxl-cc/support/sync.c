@@ -6,6 +6,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "tools/recxl-cc/support/ideal.h"
 #include "tools/recxl-cc/support/once.h"
 
 struct barrier {
@@ -22,12 +23,18 @@ int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t
 {
     (void)attributes;
     *(struct barrier *)barrier = (struct barrier){.threads = threads};
+    ideal_init(barrier, threads);
     return threads > 0 ? 0 : EINVAL;
 }
 
 /* Arrivals only ever count up, so that more threads than it is for may share a barrier. */
 int pthread_barrier_wait(pthread_barrier_t *opaque)
 {
+    if (recxl_sys_is_ideal()) {
+        struct sync_result result = ideal(opaque, SYNC_BARRIER_WAIT, 0, NO_DEADLINE, "a barrier");
+        return result.outcome == 0 && result.value != 0 ? PTHREAD_BARRIER_SERIAL_THREAD
+                                                        : result.outcome;
+    }
     struct barrier *barrier = (struct barrier *)opaque;
     uint32_t ticket = __sync_fetch_and_add(&barrier->arrived, 1);
     uint32_t threads = barrier->threads;
@@ -49,6 +56,9 @@ int pthread_barrier_wait(pthread_barrier_t *opaque)
 /* Its memory may be reused afterwards, so the others must have left. A recovery ends the wait. */
 int pthread_barrier_destroy(pthread_barrier_t *opaque)
 {
+    if (recxl_sys_is_ideal()) {
+        return 0;
+    }
     struct barrier *barrier = (struct barrier *)opaque;
     for (uint32_t seen; (seen = LOAD(barrier->leaving)) < barrier->round * (barrier->threads - 1) &&
                         recxl_sys_epoch() == 0;) {
@@ -61,11 +71,17 @@ int sem_init(sem_t *semaphore, int is_shared, unsigned value)
 {
     (void)is_shared;
     *(uint32_t *)semaphore = value;
+    ideal_init(semaphore, value);
     return value <= SEM_VALUE_MAX ? 0 : support_fail(EINVAL);
 }
 
 static int take(sem_t *semaphore, uint64_t deadline_ps, int late)
 {
+    if (recxl_sys_is_ideal()) {
+        return ideal(semaphore, SYNC_SEM_WAIT, 0, deadline_ps, "a semaphore").outcome == 0
+                   ? 0
+                   : support_fail(late);
+    }
     uint32_t *word = (uint32_t *)semaphore;
     for (;;) {
         uint32_t seen = LOAD(*word);
@@ -102,12 +118,19 @@ int sem_clockwait(sem_t *semaphore, clockid_t clock, const struct timespec *dead
 
 int sem_post(sem_t *semaphore)
 {
+    if (recxl_sys_is_ideal()) {
+        return ideal_do(semaphore, SYNC_SEM_POST, 0).outcome == 0 ? 0 : support_fail(EOVERFLOW);
+    }
     __sync_fetch_and_add((uint32_t *)semaphore, 1);
     return 0;
 }
 
 int sem_getvalue(sem_t *semaphore, int *value)
 {
+    if (recxl_sys_is_ideal()) {
+        *value = (int)ideal_do(semaphore, SYNC_SEM_VALUE, 0).value;
+        return 0;
+    }
     *value = (int)LOAD(*(uint32_t *)semaphore);
     return 0;
 }
