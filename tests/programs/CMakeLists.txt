@@ -37,6 +37,7 @@ program(cxx-native ${CLANG} cases/cxx.cpp --driver-mode=g++)
 program(histogram ${cc} ${PROJECT_SOURCE_DIR}/examples/histogram.c -O2)
 program(histogram-native ${CLANG} ${PROJECT_SOURCE_DIR}/examples/histogram.c -O2)
 program(work_queue ${cc} ${PROJECT_SOURCE_DIR}/examples/work_queue.c -O2)
+program(sync_costs ${cc} ${PROJECT_SOURCE_DIR}/tests/bench/sync_costs.c -O2 -Wall -Wextra)
 add_custom_target(program_cases DEPENDS ${built})
 add_dependencies(program_cases program_parts)
 
@@ -46,6 +47,7 @@ foreach(name test_programs test_mishaps test_builds)
 endforeach()
 
 # Never built: this only tells clang-tidy how the sources are compiled.
-file(GLOB sources cases/*.c ${PROJECT_SOURCE_DIR}/examples/*.c ${PROJECT_SOURCE_DIR}/tests/bench/hits.c)
+file(GLOB sources cases/*.c ${PROJECT_SOURCE_DIR}/examples/*.c ${PROJECT_SOURCE_DIR}/tests/bench/hits.c
+     ${PROJECT_SOURCE_DIR}/tests/bench/sync_costs.c)
 add_library(programs-lint OBJECT EXCLUDE_FROM_ALL ${sources})
 target_include_directories(programs-lint PRIVATE ${PROJECT_BINARY_DIR}/lib/recxl/include)
