@@ -27,7 +27,7 @@ static void give_back(struct host *host, uint64_t address)
     struct sync_object *object = sync_table_find(&host->borrowed, address);
     if (object != NULL && object->is_lent) {
         object->is_lent = false;
-        send(host, (struct sync_message){address, {.op = SYNC_RETURN}});
+        send(host, (struct sync_message){address, .call.op = SYNC_RETURN});
     }
 }
 
@@ -115,10 +115,14 @@ static void tell_spin_detector(enum sync_op op, int outcome)
 struct sync_result ideal_call(const void *object, struct sync_call call, uint64_t deadline_ps,
                               const char *what)
 {
-    if (now.is_timed && releases(call.op)) {
-        recxl_mfence();
+    if (call.op == SYNC_BARRIER_WAIT) {
+        recxl_sys_begin_barrier();
     } else {
-        memory_sync();
+        recxl_sys_begin_lock();
+    }
+    memory_sync();
+    if (releases(call.op)) {
+        recxl_mfence();
     }
     if (!now.is_timed && ++now.cpu->host->setup_calls % SETUP_CALLS_PER_STEP == 0) {
         let_arbiter_answer();
@@ -131,6 +135,7 @@ struct sync_result ideal_call(const void *object, struct sync_call call, uint64_
         carry_out((struct sync_message){(uintptr_t)object, call, .thread = self, .life = life},
                   deadline_ps, what);
     tell_spin_detector(call.op, result.outcome);
+    recxl_sys_end_sync();
     if (result.outcome == SYNC_HOLDER_DIED) {
         recxl_sys_give_up(what, object, result.value);
     }

@@ -20,7 +20,7 @@ TEST(the_papers_machine_is_the_default_one_with_more_nodes)
 {
     struct error error;
     struct config config = default_config();
-    struct config expected = parse("[cluster]\ncns=16\nmns=16");
+    struct config expected = parse("[cluster]\ncns=16\nmns=16\n[sync]\nmodel=ideal");
     assert_accepted(config_load_ini(&config, SOURCE_DIR "/examples/paper.ini", &error));
     assert_memory_equal(&config, &expected, sizeof config);
     assert_accepted(config_validate(&config, &error));

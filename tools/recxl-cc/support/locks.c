@@ -125,7 +125,9 @@ void queued_release(union queued_lock *lock, uint32_t owner)
         struct thread_record *waiter = record_named(seen.newest_waiter);
         union queued_lock rest = {.owner = seen.owner, .newest_waiter = waiter->next_locker};
         seen.both = __sync_val_compare_and_swap(&lock->both, guess, rest.both);
-        if (seen.both == guess) {
+        if (seen.both == guess && recxl_sys_died(waiter->handle)) {
+            seen = rest;
+        } else if (seen.both == guess) {
             STORE(waiter->is_called, seen.owner);
             recxl_sys_swap_lock(&lock->owner, seen.owner, 0, sizeof lock->owner);
         }
