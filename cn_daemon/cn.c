@@ -9,6 +9,7 @@
 #include "cn_daemon/cache/agent.h"
 #include "cn_daemon/core/plan.h"
 #include "cn_daemon/core/setup.h"
+#include "cn_daemon/core/tallies.h"
 #include "cn_daemon/inspect.h"
 #include "cn_daemon/recovery/manager.h"
 #include "libreplog/unit.h"
@@ -83,6 +84,9 @@ static void obey(struct cn *cn, const struct frame *down)
     if (down->commands & COMMAND_EXPLAIN) {
         cores_explain(cn->cores);
     }
+    if (down->commands & COMMAND_TALLY) {
+        tallies_send(cn->cores, down->start_ps);
+    }
     if (down->commands & COMMAND_HALT) {
         cores_halt(cn->cores);
         unit_halt(&cn->unit);
@@ -142,7 +146,9 @@ static void step(struct node *node, const struct frame *down, struct frame *up)
     if (down->commands != 0 || down->notes.size != 0) {
         obey(cn, down);
     }
-    port_close(&cn->port, run_events(cn, down));
+    uint64_t next_ps = run_events(cn, down);
+    tallies_refresh(cn->cores);
+    port_close(&cn->port, next_ps);
     up->milestones = cn->threads.milestones;
     up->done_ps = cn->threads.done_ps;
 }

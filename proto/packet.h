@@ -7,7 +7,7 @@
  * Goes up with any change to a .proto file, or to the numbers in msg.h, frame.h or counters.h. It
  * is a macro because RUNTIME_VERSION needs it as text.
  */
-#define WIRE_VERSION 4
+#define WIRE_VERSION 5
 
 enum {
     MAX_PACKET_BYTES = 64 << 20,  /* of a body */

@@ -23,6 +23,7 @@ struct sw *switch_create(const struct config *config, struct switch_links links,
             (struct member){.id = id, .expected = true, .next_ps = NEVER, .cut_ps = NEVER};
         sw->member_list[i] = &sw->members[id];
     }
+    sw->stats.tallies = mem_alloc(config->cluster.cns, sizeof *sw->stats.tallies);
     fabric_init(&sw->fabric, config);
     sw->membership.view.members = low_bits(config->cluster.cns);
     sw->membership.view.placed_members = sw->membership.view.members;
@@ -44,6 +45,7 @@ void switch_destroy(struct sw *sw)
     free(sw->membership.recoveries);
     free(sw->external.events);
     free(sw->stats.past);
+    free(sw->stats.tallies);
     free(sw->members);
     free(sw);
 }

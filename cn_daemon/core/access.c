@@ -10,6 +10,7 @@
 
 #include <inttypes.h>
 
+#include "cn_daemon/core/account.h"
 #include "cn_daemon/core/store_entry.h"
 
 static inline void spend(struct recxl_worker *core, uint64_t slots)
@@ -20,6 +21,13 @@ static inline void spend(struct recxl_worker *core, uint64_t slots)
         core_catch_up(core);
     }
     core->port->now_ps = core->now_ps;
+}
+
+/* Instructions that are no accesses to shared memory. */
+static inline void compute(struct recxl_worker *core, uint64_t instructions)
+{
+    core->account.counts[CORE_INSTRUCTIONS] += instructions;
+    spend(core, instructions);
 }
 
 /* One access, to `size` bytes of one line, takes an issue slot for each word. */
@@ -76,8 +84,18 @@ static unsigned part_in_line(recxl_addr address, size_t left)
     return (unsigned)min_u64(left, LINE_BYTES - address % LINE_BYTES);
 }
 
-/* Takes this line's part of the load in hand. False if the line has to be fetched first. */
-static bool take_part(struct recxl_worker *core, struct cache_line *line, uint64_t *latency_ps)
+/* Where the core finds a readable line. */
+static enum core_counter level_of(const struct recxl_worker *core, const struct cache_line *line)
+{
+    if (has_bit(cores_caching(line), core->index)) {
+        return has_bit(line->in_l1, core->index) ? CORE_L1_HITS : CORE_L2_HITS;
+    }
+    return cores_caching(line) != 0 ? CORE_PEER_HITS : CORE_L3_HITS;
+}
+
+/* Takes this line's part of the load in hand, unless it misses. Returns where it was found. */
+static enum core_counter take_part(struct recxl_worker *core, struct cache_line *line,
+                                   uint64_t *latency_ps)
 {
     const struct load *load = &core->load;
     recxl_addr address = max_u64(load->address, line_address(line->number));
@@ -92,24 +110,26 @@ static bool take_part(struct recxl_worker *core, struct cache_line *line, uint64
         from_cache = store_buffer_forward(&core->buffer, line, from_cache, merged);
         bytes = merged;
     }
+    enum core_counter source = CORE_FORWARDED;
     if (from_cache != 0) {
         if (!line_is_readable(line)) {
-            return false;
+            return CORE_LOAD_MISSES;
         }
+        source = level_of(core, line);
         *latency_ps = agent_use(core->cores->agent, core->index, line);
         if (core->cores->journals_loads) {
             core_journal(core, JOURNAL_LOAD, line, from_cache);
         }
     }
     memcpy(load->to + (address - load->address), bytes + offset, size);
-    return true;
+    return source;
 }
 
 void cores_fill_load(struct cores *cores, unsigned index, struct cache_line *line)
 {
     struct recxl_worker *core = &cores->all[index];
     uint64_t latency_ps;
-    ASSERT(take_part(core, line, &latency_ps));
+    ASSERT(take_part(core, line, &latency_ps) != CORE_LOAD_MISSES);
     if (--core->load.missing <= core->load.wake_at && core->waits == WAITS_FOR_LOAD) {
         core_wake(core, core->port->now_ps);
     }
@@ -127,20 +147,14 @@ static void await_lines(struct recxl_worker *core, unsigned at_most)
 static uint64_t load_part(struct recxl_worker *core, struct cache_line *line)
 {
     uint64_t latency_ps = 0;
-    if (!take_part(core, line, &latency_ps)) {
+    enum core_counter source = take_part(core, line, &latency_ps);
+    core->account.counts[source]++;
+    if (source == CORE_LOAD_MISSES) {
         core->load.missing++;
         line->readers |= bit(core->index);
         agent_settle(core->cores->agent, line);
     }
     return core->now_ps + latency_ps;
-}
-
-static inline void stall_until(struct recxl_worker *core, uint64_t done_ps)
-{
-    if (done_ps > core->now_ps) {
-        core->port->counters[COUNTER_STALL_LOAD_PS] += done_ps - core->now_ps;
-        core->now_ps = done_ps;
-    }
 }
 
 static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, size_t size)
@@ -157,7 +171,7 @@ static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, 
         at += part;
     }
     await_lines(core, 0);
-    stall_until(core, done_ps);
+    core_stall(core, WAITS_FOR_LOAD, done_ps);
 }
 
 uint64_t access_load(struct recxl_worker *worker, recxl_addr address, unsigned size)
@@ -186,6 +200,7 @@ static void store_part(struct recxl_worker *core, recxl_addr address, const uint
                        unsigned size)
 {
     issue(core, size);
+    core->account.counts[CORE_STORES]++;
     await_room(core);
     struct store *store = store_buffer_coalesce(core, line_of(address));
     bool coalesced = store != NULL;
@@ -224,7 +239,7 @@ void recxl_write(struct recxl_worker *worker, recxl_addr address, const void *fr
 
 void recxl_private_store(struct recxl_worker *worker)
 {
-    spend(worker, 1);
+    compute(worker, 1);
     await_room(worker);
     store_buffer_push(worker, NULL);
     store_buffer_issue(worker);
@@ -232,13 +247,15 @@ void recxl_private_store(struct recxl_worker *worker)
 
 void recxl_compute(struct recxl_worker *worker, uint64_t instructions)
 {
-    spend(worker, instructions);
+    compute(worker, instructions);
 }
 
 void recxl_sleep_until(struct recxl_worker *worker, uint64_t time_ps)
 {
+    account_turn(worker, WAITS_FOR_TIME);
     worker->now_ps = max_u64(worker->now_ps, time_ps);
     spend(worker, 0);
+    account_turn(worker, WAITS_FOR_NOTHING);
 }
 
 void recxl_hold_stores(struct recxl_worker *worker, unsigned keep, uint64_t until_ps)
@@ -263,7 +280,7 @@ static void await_commits(struct recxl_worker *core)
 
 void recxl_fence(struct recxl_worker *worker)
 {
-    spend(worker, 1);
+    compute(worker, 1);
     await_commits(worker);
 }
 
@@ -273,6 +290,7 @@ void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to
     unsigned offset = address % LINE_BYTES;
     check_in_one_line(worker, "an atomic", address, size);
     issue(worker, size);
+    worker->account.counts[CORE_ATOMICS]++;
     await_commits(worker);
     worker->buffer.atomic = ATOMIC_TAKING;
     struct cache_line *line = line_table_get(&cores->agent->lines, line_of(address));

@@ -9,6 +9,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cn_daemon/core/account.h"
 #include "cn_daemon/core/hits.h"
 #include "cn_daemon/core/hosting.h"
 
@@ -29,9 +30,12 @@ struct cores *cores_create(struct port *port, const struct config *config, struc
     cores->has_plain_hits = !cores->journals_loads && config->core.prefetch;
     cores->commits_plainly = cores->has_plain_hits && cores->variant.is_plain_write_back;
     cores->count = (unsigned)config->cluster.cores;
+    cores->tallies.due_ps = cores->tallies.edge_ps = NEVER;
+    cores->tallies.spans = mem_alloc(TALLY_SPANS, sizeof *cores->tallies.spans);
     for (unsigned i = 0; i < cores->count; i++) {
         struct recxl_worker *core = &cores->all[i];
         *core = (struct recxl_worker){cores, port, .index = i, .run_ps = NEVER};
+        core->account.doing = WAITS_FOR_TIME;
         core->hints = agent->caches.hints[i];
         core->l1 = &agent->caches.l1[i];
         store_buffer_init(&core->buffer, (unsigned)config->core.store_buffer);
@@ -45,6 +49,8 @@ void cores_destroy(struct cores *cores)
         coroutine_destroy(cores->all[i].coroutine);
         free(cores->all[i].buffer.stores);
     }
+    free(cores->tallies.edges);
+    free(cores->tallies.spans);
     free(cores);
 }
 
@@ -80,17 +86,12 @@ static inline bool wakes_within_limit(struct recxl_worker *core)
 
 void core_block(struct recxl_worker *core, enum core_wait reason)
 {
-    static const enum counter STALLS[] = {
-        [WAITS_FOR_LOAD] = COUNTER_STALL_LOAD_PS,   [WAITS_FOR_ROOM] = COUNTER_STALL_STORE_PS,
-        [WAITS_FOR_FENCE] = COUNTER_STALL_FENCE_PS, [WAITS_FOR_CHANGE] = COUNTER_STALL_WAIT_PS,
-        [WAITS_FOR_WORK] = COUNTER_STALL_WAIT_PS,   [WAITS_FOR_EVER] = COUNTER_STALL_WAIT_PS,
-    };
-    uint64_t since_ps = core->now_ps;
+    account_turn(core, reason);
     core->waits = reason;
     if (!wakes_within_limit(core)) {
         coroutine_yield(core->coroutine);
     }
-    core->port->counters[STALLS[reason]] += core->now_ps - since_ps;
+    account_turn(core, WAITS_FOR_NOTHING);
 }
 
 void core_catch_up(struct recxl_worker *core)
@@ -98,8 +99,12 @@ void core_catch_up(struct recxl_worker *core)
     hits_commit(core);
     drain_until(core, &core->now_ps);
     if (core->now_ps >= core->cores->limit_ps) {
-        core->run_ps = core->now_ps;
+        uint64_t ready_ps = core->run_ps = core->now_ps;
         coroutine_yield(core->coroutine);
+        if (UNLIKELY(core->now_ps != ready_ps)) { /* it was paused */
+            account_charge(core, core->account.doing, ready_ps);
+            account_charge(core, WAITS_FOR_TIME, core->now_ps);
+        }
     }
 }
 
@@ -124,7 +129,8 @@ uint64_t cores_next_ps(struct cores *cores)
         for (unsigned i = 1; i < cores->count; i++) {
             next_ps = min_u64(next_ps, due_ps(&cores->all[i]));
         }
-        cores->next_ps = cores->paused || cores->halted ? NEVER : next_ps;
+        cores->next_ps =
+            min_u64(cores->paused || cores->halted ? NEVER : next_ps, cores->tallies.edge_ps);
     }
     return cores->next_ps;
 }
@@ -146,6 +152,11 @@ static void run_worker(struct cores *cores, struct recxl_worker *core)
 
 void cores_run_next(struct cores *cores, uint64_t limit_ps)
 {
+    if (UNLIKELY(cores->tallies.edge_ps <= cores->next_ps)) {
+        tallies_pass_edge(cores);
+        return;
+    }
+    limit_ps = min_u64(limit_ps, cores->tallies.edge_ps);
     struct recxl_worker *first = &cores->all[0];
     uint64_t second_ps = NEVER;
     for (unsigned i = 1; i < cores->count; i++) {
@@ -190,6 +201,7 @@ void cores_pause(struct cores *cores)
 
 void cores_halt(struct cores *cores)
 {
+    tallies_finish(cores);
     cores->halted = cores->have_moved = true;
 }
 

@@ -4,6 +4,7 @@
 #include "cn_daemon/cache/agent.h"
 #include "cn_daemon/core/cores.h"
 #include "cn_daemon/core/coroutine.h"
+#include "cn_daemon/core/tallies.h"
 #include "cn_daemon/core/variant.h"
 
 enum core_wait {
@@ -13,6 +14,7 @@ enum core_wait {
     WAITS_FOR_FENCE,
     WAITS_FOR_CHANGE,
     WAITS_FOR_WORK, /* a program has no thread for it */
+    WAITS_FOR_TIME, /* only in an account: it sleeps, is paused, or has no worker */
     WAITS_FOR_EVER, /* it has made an impossible access */
 };
 
@@ -23,6 +25,17 @@ struct load {
     uint8_t *to;
     unsigned missing; /* lines */
     unsigned wake_at; /* the worker goes on when no more than this many are missing */
+};
+
+/* What a core has done. account.h keeps it. */
+struct account {
+    /* CORE_LOADS stays 0, and CORE_INSTRUCTIONS leaves out the accesses: a tally adds those up. */
+    uint64_t counts[CORE_COUNTERS];
+    uint64_t charged_ps;  /* the account's start, plus all the times in `counts` */
+    enum core_wait doing; /* what the time after that counts as */
+    enum recxl_sync sync;
+    unsigned sync_depth; /* calls of recxl_sync_begin that are open */
+    uint32_t sync_tail;  /* the stores before this one were made before the lock or barrier */
 };
 
 /* One core. The public name is that of the worker, which is how a workload knows it. */
@@ -40,8 +53,7 @@ struct recxl_worker {
     enum core_wait waits;
     struct store_buffer buffer;
     struct load load;
-    enum recxl_sync sync;
-    unsigned sync_depth; /* calls of recxl_sync_begin that are open */
+    struct account account;
 
     /* For recxl_wait. */
     struct cache_line *watched;
@@ -74,6 +86,7 @@ struct cores {
     const struct recxl_worker *running; /* or the last that did */
     uint64_t limit_ps;                  /* at which that yields */
     unsigned count;
+    struct tallies tallies;
     struct recxl_worker all[MAX_CORES];
 };
 

@@ -6,6 +6,7 @@
 #include "cn_daemon/core/hits.h"
 
 #include "cn_daemon/core/access.h"
+#include "cn_daemon/core/account.h"
 #include "cn_daemon/core/store_entry.h"
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
@@ -83,8 +84,9 @@ ALWAYS_INLINE bool issue(struct recxl_worker *core)
     return true;
 }
 
-ALWAYS_INLINE void count_access(struct recxl_worker *core)
+ALWAYS_INLINE void count_access(struct recxl_worker *core, enum core_counter kind)
 {
+    core->account.counts[kind]++;
     core->port->now_ps = core->now_ps += core->cores->slot_ps;
     core->port->counters[COUNTER_ACCESSES]++;
 }
@@ -119,7 +121,7 @@ uint64_t recxl_load(struct recxl_worker *worker, recxl_addr address, unsigned si
     if (UNLIKELY(store != NULL ? (store->mask & mask) != mask : !line_is_readable(line))) {
         return access_load(worker, address, size);
     }
-    count_access(worker);
+    count_access(worker, store == NULL ? CORE_L1_HITS : CORE_FORWARDED);
     if (store == NULL) {
         touch(worker, hint);
     }
@@ -143,8 +145,7 @@ ALWAYS_INLINE void make_room(struct recxl_worker *core)
     struct cores *cores = core->cores;
     uint64_t due_ps = core->buffer.due_ps;
     if (due_ps < cores->limit_ps && cores->commits_plainly && commit_plainly(core)) {
-        core->port->counters[COUNTER_STALL_STORE_PS] += due_ps - core->now_ps;
-        core->now_ps = due_ps;
+        core_stall(core, WAITS_FOR_ROOM, due_ps);
     } else {
         core_block(core, WAITS_FOR_ROOM);
     }
@@ -158,7 +159,7 @@ void recxl_store(struct recxl_worker *worker, recxl_addr address, unsigned size,
         access_store(worker, address, size, value);
         return;
     }
-    count_access(worker);
+    count_access(worker, CORE_STORES);
     if (worker->buffer.free_slots == 0) {
         make_room(worker);
     }

@@ -86,5 +86,6 @@ void host_run_private(struct recxl_worker *worker, uint64_t instructions, uint64
     if (stores > 0 && worker->buffer.shared > 0) {
         instructions = queue_private_stores(worker, instructions, stores);
     }
+    worker->account.counts[CORE_INSTRUCTIONS] += instructions;
     worker->now_ps += instructions * worker->cores->slot_ps;
 }

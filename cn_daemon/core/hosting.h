@@ -5,6 +5,7 @@
 #pragma once
 
 #include "libnode/frame.h"
+#include "libnode/tally.h"
 #include "libnode/view.h"
 #include "libworker/workload.h"
 
@@ -47,6 +48,8 @@ void host_rouse(struct recxl_worker *worker);
 /* What the core's time counts as from now on, even while it idles. Unlike recxl_sync_begin, it does
  * not nest. */
 void host_set_sync(struct recxl_worker *worker, enum recxl_sync kind);
+/* Has every CN count its cores' work up to, or from, the time that this returns. */
+uint64_t host_mark_region(struct recxl_worker *worker, enum region_edge edge);
 /*
  * Spends `instructions`, of which `stores` are stores to private memory. The worker's next call
  * must take time too, if none at all, since only that lets others catch up.

@@ -11,7 +11,7 @@
  * 5. A store that merges keeps its slot, so a full buffer stops merges too. That cannot deadlock:
  *    no variant holds the oldest store back for a merge, and its commit frees a slot.
  */
-#include "cn_daemon/core/core.h"
+#include "cn_daemon/core/account.h"
 #include "libreplog/sender.h"
 
 void store_buffer_init(struct store_buffer *buffer, unsigned size)
@@ -79,6 +79,7 @@ void store_buffer_issue(struct recxl_worker *core)
     if (cores->variant.at_issue != NULL) {
         cores->variant.at_issue(&core->buffer);
     }
+    core->account.counts[CORE_STORE_MISSES] += line != NULL && line->state < STATE_EW;
     if (line != NULL && cores->config->core.prefetch) {
         agent_prefetch(cores->agent, core->index, line);
     }
@@ -109,11 +110,21 @@ void cores_wake_store(struct cores *cores, unsigned core)
     store_buffer_wake(&cores->all[core]);
 }
 
+/* A fence's time so far goes to what the oldest store has waited for until now. */
+static void set_replicating(struct recxl_worker *core, bool is_replicating)
+{
+    if (core->account.doing == WAITS_FOR_FENCE) {
+        account_charge(core, WAITS_FOR_FENCE, core->port->now_ps);
+    }
+    core->buffer.is_replicating = is_replicating;
+}
+
 static void dequeue(struct recxl_worker *core, uint64_t latency_ps)
 {
     struct store_buffer *buffer = &core->buffer;
     struct cores *cores = core->cores;
     struct cache_line *line = store_buffer_head(buffer)->line;
+    set_replicating(core, false);
     buffer->free_slots += store_buffer_head(buffer)->slots;
     buffer->unsent += buffer->unsent == buffer->head;
     buffer->head++;
@@ -221,6 +232,7 @@ void store_buffer_drain(struct recxl_worker *core)
     }
     if (agent_hold(cores->agent, core->index, store->line) && line_is_writable(store->line) &&
         (!is_atomic || advance_atomic(core, store))) {
+        set_replicating(core, true);
         cores->variant.when_owned(buffer);
     }
 }

@@ -40,6 +40,7 @@ struct store_buffer {
     uint64_t due_ps;  /* when to look at the oldest store, or NEVER while it waits */
     uint64_t free_ps; /* the earliest time of the next commit */
     enum atomic_step atomic;
+    bool is_replicating; /* the oldest store has its line, and waits to be made durable */
     uint32_t youngest[STORE_BUCKETS]; /* by line, so that a load need not search the buffer */
     struct coalescing_history history;
 };

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "cn_daemon/core/core.h"
+#include "cn_daemon/core/account.h"
 #include "cn_daemon/core/hosting.h"
 
 void threads_attach(struct threads *threads, struct port *port, struct cores *cores)
@@ -25,9 +25,11 @@ static void run_work(void *argument)
 {
     struct recxl_worker *core = argument;
     struct threads *threads = core->threads;
+    account_turn(core, WAITS_FOR_NOTHING);
     threads->workload->work(threads->state, core);
     host_set_sync(core, RECXL_SYNC_NONE);
     recxl_fence(core);
+    account_turn(core, WAITS_FOR_TIME);
     threads->done_ps = max_u64(threads->done_ps, core->now_ps);
     if (--threads->running == 0) {
         threads->milestones |= REACHED_WORKERS_DONE;
@@ -38,6 +40,7 @@ void threads_start(struct threads *threads)
 {
     const struct recxl_plan *plan = &threads->plan;
     unsigned workers = threads->generation == 0 || plan->workers_on_rejoin ? plan->workers : 0;
+    tallies_start(threads->cores);
     for (unsigned thread = threads->port->id; thread < workers; thread += plan->cns) {
         core_start(&threads->cores->all[threads->running++], thread + threads->generation * workers,
                    run_work);
@@ -75,6 +78,7 @@ void threads_finish(struct threads *threads)
                        node_name(threads->port->id).text);
         return;
     }
+    tallies_finish(threads->cores);
     threads->finishing = true;
     core_start(&threads->cores->all[0], recxl_thread_limit(&threads->cores->all[0]), run_finish);
 }
@@ -94,6 +98,8 @@ void threads_take_note(struct threads *threads, const struct note *note)
 {
     if (note->kind == NOTE_REPORT) {
         take_report(threads, note);
+    } else if (note->kind == NOTE_REGION_EDGE) {
+        tallies_expect_edge(threads->cores, note->node, note->value);
     } else if (note->kind == NOTE_GUEST_MESSAGE && threads->workload->hosting != NULL) {
         threads->workload->hosting->message(threads->state, note->bytes, note->size);
     } else if (note->kind == NOTE_SYNC && threads->workload->hosting != NULL) {

@@ -51,18 +51,27 @@ void marks_idle(const struct cpu *cpu)
     host_set_sync(cpu->worker, task != NULL ? task->thread->sync : RECXL_SYNC_NONE);
 }
 
+static uint64_t mark_region(enum region_edge edge)
+{
+    spin_note_effect();
+    return host_mark_region(now.worker, edge);
+}
+
 void recxl_roi_begin(void)
 {
     setup_end();
     recxl_mfence();
-    region_start_ps = recxl_sys_now_ps();
+    if (region_start_ps != NEVER) {
+        mark_region(REGION_IS_DROPPED);
+    }
+    region_start_ps = mark_region(REGION_BEGINS);
 }
 
 void recxl_roi_end(void)
 {
     if (region_start_ps != NEVER) {
         recxl_mfence();
-        uint64_t span_ps = recxl_sys_now_ps() - region_start_ps;
+        uint64_t span_ps = mark_region(REGION_ENDS) - region_start_ps;
         host_note(now.cpu->host->cn, (struct note){.kind = NOTE_REGION, .value = span_ps});
         region_start_ps = NEVER;
     }

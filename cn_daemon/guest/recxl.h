@@ -9,8 +9,9 @@ extern "C" {
 #endif
 
 /*
- * The model time between these two is added to `program.roi_time_ns` in result.json. One thread
- * makes both calls. If no thread has been started yet, the first also ends the untimed set-up.
+ * The model time between these two is added to `program.roi_time_ns` in result.json, and what all
+ * cores do meanwhile to `program.roi_counters`. One thread makes both calls. If no thread has been
+ * started yet, the first also ends the untimed set-up.
  */
 void recxl_roi_begin(void);
 void recxl_roi_end(void);

@@ -22,7 +22,8 @@ enum command {
     COMMAND_ABANDON = 1 << 7, /* to an MN: every CN is dead; give up the lines that they owned */
     COMMAND_SEAL = 1 << 8,    /* to an MN: memory is final; tell the journal, and send its hash */
     COMMAND_DIE = 1 << 9,     /* to a CN's driver: SIGKILL the process, and give no answer */
-    ALL_COMMANDS = (1 << 10) - 1,
+    COMMAND_TALLY = 1 << 10,  /* to a CN that is about to be killed: send your tallies */
+    ALL_COMMANDS = (1 << 11) - 1,
 };
 
 /* From a CN: how far it has come. */
@@ -49,6 +50,9 @@ enum note_kind {
     NOTE_EXIT,          /* `value` is the exit status, as a shell would give it */
     NOTE_REGION,        /* a region of interest has ended, after `value` picoseconds */
     NOTE_SYNC,          /* a struct sync_message, to or from the switch's arbiter */
+    NOTE_REGION_EDGE,   /* `node` is an enum region_edge, at time `value`; also sent down */
+
+    NOTE_TALLY, /* a struct tally up to time `value`; `node` is its enum tally_span */
     NOTE_KINDS,
 
     NOTE_LETTER = NOTE_GUEST_MESSAGE, /* its earlier name */

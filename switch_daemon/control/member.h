@@ -13,6 +13,7 @@ struct member {
     bool candidate; /* one has joined, and is not live yet */
     bool live;
     bool kill_pending;   /* it is to be killed, when its frame is in */
+    bool asked_to_tally; /* which is the last thing before that */
     bool dying;          /* COMMAND_DIE is out */
     bool lost;           /* the link has ended, and the run has yet to take that in */
     bool lost_frame;     /* it died while it owed a frame */

@@ -42,6 +42,7 @@ static void admit(struct sw *sw, struct member *member)
             external_record(sw, EXTERNAL_REJOIN, member->id);
         }
         stats_end_generation(sw, member);
+        stats_note_rejoin(sw, member);
         fabric_reset_port(&sw->fabric, member->id);
         membership->joining |= bit(member->id);
         member->since_epoch = membership->view.epoch + 1;
@@ -72,18 +73,24 @@ void membership_admit(struct sw *sw)
     }
 }
 
+/* A CN cannot have died before the end of the last frame that was accepted from it. */
+uint64_t membership_death_ps(const struct sw *sw, const struct member *member)
+{
+    return max_u64(min_u64(member->cut_ps, sw->now_ps), member->horizon_ps);
+}
+
 static void mark_dead(struct sw *sw, struct member *member)
 {
     struct membership *membership = &sw->membership;
-    /* The CN cannot have died before the end of the last frame that was accepted from it. */
-    uint64_t died_ps = max_u64(min_u64(member->cut_ps, sw->now_ps), member->horizon_ps);
+    uint64_t died_ps = membership_death_ps(sw, member);
+    stats_note_death(sw, member, died_ps);
     /* The seed repeats a scheduled kill. Any other death has to be recorded for a replay. */
-    if (!member->dying || member->cut_ps == NEVER) {
+    if (!(member->dying || member->asked_to_tally) || member->cut_ps == NEVER) {
         external_record(sw, member->lost_frame ? EXTERNAL_DEATH_IN_FRAME : EXTERNAL_DEATH,
                         member->id);
     }
     events_add(sw, died_ps, "%s %s", name_of(member).text, member->cause_of_death);
-    member->live = member->kill_pending = member->dying = false;
+    member->live = member->kill_pending = member->asked_to_tally = member->dying = false;
     member->lost = member->lost_frame = member->replayed_death = false;
     member->frames_answered = member->frames_sent;
     member->next_ps = member->cut_ps = NEVER;

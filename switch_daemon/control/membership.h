@@ -21,6 +21,7 @@
 #include "libnode/view.h"
 #include "switch_daemon/stats/history.h"
 
+struct member;
 struct sw;
 
 struct recovery_record {
@@ -70,6 +71,8 @@ unsigned membership_replicas(const struct sw *sw);
 void membership_admit(struct sw *sw);
 /* Marks the CNs whose links have ended as dead. Their detection follows, in membership_detect. */
 void membership_mark_dead(struct sw *sw);
+/* When a CN that is lost now, or is about to be killed, counts as having died. */
+uint64_t membership_death_ps(const struct sw *sw, const struct member *member);
 /* When the next MSI is due, or NEVER. */
 uint64_t membership_next_ps(const struct sw *sw);
 /* Sends an MSI for what is due before `before_ps`. */

@@ -85,6 +85,7 @@ static void take_program_note(struct sw *sw, const struct note *note)
     } else if (note->kind == NOTE_EXIT && !run->exited) {
         run->exited = true;
         run->exit_status = note->value;
+        run->exited_in_setup = run->phase == PHASE_SETUP;
     } else if (note->kind == NOTE_REGION) {
         run->regions++;
         run->region_ps += note->value;
@@ -120,6 +121,12 @@ void run_take_note(struct sw *sw, const struct member *member, const struct note
         break;
     case NOTE_WAITING:
         lines_add(&sw->events.reasons, "%.*s", length, text);
+        break;
+    case NOTE_REGION_EDGE:
+        stats_take_edge(sw, member, note);
+        break;
+    case NOTE_TALLY:
+        stats_take_tally(sw, member, note);
         break;
     case NOTE_UNVOUCHED:
         keep_unvouched(sw, (uint32_t)note->value);
@@ -270,8 +277,30 @@ static void name_unvouched(struct sw *sw)
     buffer_free(&text);
 }
 
+static void warn_of_timing(struct sw *sw)
+{
+    const struct run *run = &sw->run;
+    if (run->exited_in_setup) {
+        lines_add(&sw->events.warnings,
+                  "nothing was timed: the program exited before it started a thread or called "
+                  "recxl_roi_begin. Call recxl_roi_begin and recxl_roi_end, from <recxl.h>, around "
+                  "the work, or run it with more than one thread");
+    }
+    if (run->exited && sw->stats.regions.open > 0) {
+        lines_add(&sw->events.warnings,
+                  "a region of interest never ended, and is left out. The thread that calls "
+                  "recxl_roi_begin must call recxl_roi_end too");
+    }
+    if (run->region_ps != sw->stats.regions.covered_ps) {
+        lines_add(&sw->events.warnings,
+                  "regions of interest overlapped: roi_time_ns is the sum of their lengths, but "
+                  "their counters have each moment once. Let one thread mark the region");
+    }
+}
+
 static void end(struct sw *sw)
 {
+    warn_of_timing(sw);
     if (sw->run.unvouched_count > 0) {
         name_unvouched(sw);
     }

@@ -48,6 +48,7 @@ struct run {
 
     /* Of a real program. */
     bool exited;
+    bool exited_in_setup;
     uint64_t exit_status;
     uint64_t regions;
     uint64_t region_ps;

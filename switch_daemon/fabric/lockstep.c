@@ -28,12 +28,43 @@ static bool waits_for_links(const struct sw *sw)
     return false;
 }
 
-static void absorb_answers(struct sw *sw)
+/*
+ * A CN that is about to be killed first sends its cores' counters. The frame that asks for them has
+ * no length and no messages, so the CN can do nothing else in it. True if any was asked.
+ */
+static bool ask_for_last_tallies(struct sw *sw)
 {
-    for (unsigned id; node_set_take(&sw->answered, &id);) {
-        sw->members[id].has_answer = false;
-        switch_absorb(sw, &sw->members[id]);
+    bool asked = false;
+    FOR_EACH_BIT (cn, sw->members_changing ? sw->membership.live : 0) {
+        struct member *member = &sw->members[cn];
+        if (member->kill_pending && !member->asked_to_tally && !member->lost) {
+            asked = member->asked_to_tally = true;
+            frame_clear(&member->down);
+            member->down.commands = COMMAND_TALLY;
+            member->down.start_ps = member->down.horizon_ps = membership_death_ps(sw, member);
+            switch_send(sw, member);
+        }
     }
+    return asked;
+}
+
+/* False if there are more to wait for. */
+static bool absorb_answers(struct sw *sw)
+{
+    do {
+        for (unsigned id; node_set_take(&sw->answered, &id);) {
+            sw->members[id].has_answer = false;
+            switch_absorb(sw, &sw->members[id]);
+        }
+        if (!ask_for_last_tallies(sw)) {
+            return true;
+        }
+    } while (!waits_for_links(sw));
+    return false;
+}
+
+static void admit_and_kill(struct sw *sw)
+{
     if (sw->members_changing) {
         membership_admit(sw);
     }
@@ -134,8 +165,11 @@ uint64_t lockstep_advance(struct sw *sw)
      * Taking in the answers may kill CNs, and then the switch waits again, for their links to end.
      */
     if (!sw->answers_absorbed) {
+        if (!absorb_answers(sw)) {
+            return NEVER;
+        }
         sw->answers_absorbed = true;
-        absorb_answers(sw);
+        admit_and_kill(sw);
         if (waits_for_links(sw)) {
             return NEVER;
         }

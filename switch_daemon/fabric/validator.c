@@ -101,6 +101,12 @@ static bool note_fits(const struct sw *sw, const struct member *member, const st
         return is_cn(member->id) && sync_note_fits(config, note);
     case NOTE_EXIT:
         return is_cn(member->id) && note->value <= UINT8_MAX;
+    case NOTE_REGION_EDGE:
+        return is_cn(member->id) && note->node < REGION_EDGES &&
+               note->value <= member->up.horizon_ps;
+    case NOTE_TALLY:
+        return is_cn(member->id) && note->node < TALLY_SPANS &&
+               note->size == tally_bytes(config->cluster.cores);
     case NOTE_UNVOUCHED:
         return is_mn(member->id) && note->value < MAX_LINES;
     case NOTE_DIGEST:

@@ -4,19 +4,10 @@
 #include "libnode/config/program.h"
 #include "libnode/journal.h"
 #include "switch_daemon/state.h"
+#include "switch_daemon/stats/counters.h"
 
 /* How much slower than configured the round trip may be, for the host to count as keeping up. */
 #define KEPT_UP_FACTOR 1.25
-
-static json_t *json_count(uint64_t count)
-{
-    return json_integer((json_int_t)min_u64(count, INT64_MAX));
-}
-
-static void set(json_t *object, const char *key, json_t *value)
-{
-    json_object_set_new(object, key, value);
-}
 
 static json_t *config_to_json(const struct config *config)
 {
@@ -122,45 +113,6 @@ static json_t *journals_to_json(const struct sw *sw)
     return journals;
 }
 
-static json_t *counters_to_json(const struct totals *totals, const char *group)
-{
-    static const struct {
-        const char *group;
-        const char *key;
-        enum counter counter;
-        bool is_time;
-    } SHOWN[] = {
-        {"counters", "commits", COUNTER_COMMITS, false},
-        {"counters", "coalesced", COUNTER_COALESCED, false},
-        {"counters", "misses", COUNTER_MISSES, false},
-        {"counters", "evictions", COUNTER_EVICTIONS, false},
-        {"counters", "replicated", COUNTER_REPLICATED, false},
-        {"counters", "replicated_at_head", COUNTER_REPLICATED_AT_HEAD, false},
-        {"counters", "stall_load_ns", COUNTER_STALL_LOAD_PS, true},
-        {"counters", "stall_store_ns", COUNTER_STALL_STORE_PS, true},
-        {"counters", "stall_fence_ns", COUNTER_STALL_FENCE_PS, true},
-        {"counters", "stall_wait_ns", COUNTER_STALL_WAIT_PS, true},
-        {"log", "dumps", COUNTER_DUMPS, false},
-        {"log", "early_dumps", COUNTER_EARLY_DUMPS, false},
-        {"log", "raw_bytes", COUNTER_DUMP_RAW_BYTES, false},
-        {"log", "compressed_bytes", COUNTER_DUMP_COMPRESSED_BYTES, false},
-        {"log", "saved_bytes", COUNTER_SAVED_BYTES, false},
-        {"log", "spills", COUNTER_SPILLS, false},
-        {"log", "pushbacks", COUNTER_PUSHBACKS, false},
-        {"log", "peak_dram_bytes", COUNTER_LOG_PEAK_BYTES, false},
-        {"log", "peak_sram_bytes", COUNTER_SRAM_PEAK_BYTES, false},
-    };
-    json_t *object = json_object();
-    for (size_t i = 0; i < COUNT_OF(SHOWN); i++) {
-        uint64_t value = totals->counters[SHOWN[i].counter];
-        if (strcmp(SHOWN[i].group, group) == 0) {
-            set(object, SHOWN[i].key,
-                SHOWN[i].is_time ? json_real(to_ns(value)) : json_count(value));
-        }
-    }
-    return object;
-}
-
 /* Jitter is uniform in each direction, so on average it adds its whole width to a round trip. */
 static json_t *round_trip_to_json(const struct sw *sw, const struct totals *totals)
 {
@@ -203,8 +155,7 @@ static void add_totals(json_t *status, const struct sw *sw)
     set(status, "message_bytes", json_count(message_bytes));
     set(status, "traffic_bytes", history_traffic_to_json(totals.message_bytes));
     set(status, "log_fill", history_fill_to_json(&sw->stats.log_fill));
-    set(status, "counters", counters_to_json(&totals, "counters"));
-    set(status, "log", counters_to_json(&totals, "log"));
+    counters_add_whole(status, sw, &totals);
     set(status, "round_trip", round_trip_to_json(sw, &totals));
 }
 
@@ -244,11 +195,14 @@ static void add_cluster(json_t *status, const struct sw *sw)
     set(status, "nodes", nodes);
 }
 
-static json_t *program_to_json(const struct run *run)
+static json_t *program_to_json(const struct sw *sw)
 {
-    return json_pack("{so so}", "exit_status",
-                     run->exited ? json_count(run->exit_status) : json_null(), "roi_time_ns",
-                     run->regions > 0 ? json_real(to_ns(run->region_ps)) : json_null());
+    const struct run *run = &sw->run;
+    json_t *program = json_pack(
+        "{so so}", "exit_status", run->exited ? json_count(run->exit_status) : json_null(),
+        "roi_time_ns", run->regions > 0 ? json_real(to_ns(run->region_ps)) : json_null());
+    counters_add_regions(program, sw);
+    return program;
 }
 
 json_t *switch_status(const struct sw *sw)
@@ -259,7 +213,7 @@ json_t *switch_status(const struct sw *sw)
     add_totals(status, sw);
     add_cluster(status, sw);
     if (config_runs_program(sw->config)) {
-        set(status, "program", program_to_json(&sw->run));
+        set(status, "program", program_to_json(sw));
     }
     set(status, "events", events_to_json(&sw->events));
     set(status, "event_count", json_count(sw->events.count));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "switch_daemon/control/member.h"
+#include "switch_daemon/stats/cores.h"
 #include "switch_daemon/stats/history.h"
 
 struct sw;
@@ -25,6 +26,8 @@ struct stats {
     struct totals running; /* its counters are those of the generations that are past */
     struct totals timed;   /* once the timed part is over */
     struct log_fill log_fill;
+    struct cn_tallies *tallies; /* by CN */
+    struct regions regions;
     struct past_generation *past;
     size_t past_count;
     size_t past_capacity;

@@ -123,3 +123,41 @@ const json_t *finish_consistent(struct process *launcher, const char *dir)
     assert_true(result_count(json_object_get(result, "check"), "commits") > 0);
     return result;
 }
+
+static uint64_t amount_of(const json_t *counters, const char *key)
+{
+    return json_is_real(json_object_get(counters, key)) ? result_time_ps(counters, key)
+                                                        : result_count(counters, key);
+}
+
+void assert_cores_add_up(const json_t *cores, const json_t *counters, uint64_t length_ps)
+{
+    assert_true(json_array_size(cores) > 0);
+    for (size_t i = 0; i < json_array_size(cores); i++) {
+        json_t *core = json_array_get(cores, i);
+        uint64_t spent_ps = 0;
+        for (void *at = json_object_iter(core); at != NULL; at = json_object_iter_next(core, at)) {
+            const char *key = json_object_iter_key(at);
+            spent_ps += strstr(key, "_ns") != NULL ? amount_of(core, key) : 0;
+            if (i == 0 && json_object_get(counters, key) != NULL) {
+                uint64_t sum = 0;
+                for (size_t each = 0; each < json_array_size(cores); each++) {
+                    sum += amount_of(json_array_get(cores, each), key);
+                }
+                assert_int_equal(sum, amount_of(counters, key));
+            }
+        }
+        assert_int_equal(spent_ps, length_ps);
+    }
+}
+
+void assert_same_counters(const json_t *result, const json_t *other)
+{
+    static const char *const KEYS[] = {"counters", "cores", "program"};
+    for (size_t i = 0; i < COUNT_OF(KEYS); i++) {
+        const json_t *value = json_object_get(result, KEYS[i]);
+        if (value != NULL && !json_equal(value, json_object_get(other, KEYS[i]))) {
+            fail_msg("the runs differ in \"%s\"", KEYS[i]);
+        }
+    }
+}

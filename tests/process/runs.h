@@ -30,6 +30,12 @@ const json_t *node_of(const json_t *status, const char *name);
 /* How many CNs the recoveries that have finished list under "failed", or under "rejoined". */
 size_t recovered(const json_t *status, const char *key);
 
+/* Each core's times must add up to the length, and each key of `counters` that cores have to
+ * theirs. */
+void assert_cores_add_up(const json_t *cores, const json_t *counters, uint64_t length_ps);
+/* Both runs must have the same counters, for each core and in the region of interest too. */
+void assert_same_counters(const json_t *result, const json_t *other);
+
 /* Waits until the timed part is under way and stores have been committed. */
 void await_commits(const char *dir);
 pid_t pid_of(const char *dir, const char *node);

@@ -14,16 +14,30 @@ static const char *digest_in(const char *dir)
     return digest;
 }
 
+/* Nothing that a CN counted before a scheduled kill is lost, and its time is dead from then on. */
+static void check_counters(const json_t *result)
+{
+    const json_t *counters = json_object_get(result, "counters");
+    assert_cores_add_up(json_object_get(result, "cores"), counters,
+                        result_time_ps(result, "model_time_ns"));
+    assert_int_equal(result_count(counters, "loads") + result_count(counters, "stores") +
+                         result_count(counters, "atomics"),
+                     result_count(result, "accesses"));
+    assert_true(result_real(counters, "dead_ns") > 0);
+}
+
 static void compare_engines(const char *command)
 {
     struct process *inproc = start("%s --engine inproc --out inproc", command);
     assert_int_equal(recovered(finish_consistent(inproc, "inproc"), "failed"), 1);
+    check_counters(result_in("inproc"));
     static const char *const TRANSPORTS[] = {"unix", "tcp", "shm"};
     for (size_t i = 0; i < COUNT_OF(TRANSPORTS); i++) {
         const char *name = TRANSPORTS[i];
         struct process *launcher = start("%s --transport %s --out %s", command, name, name);
         finish_consistent(launcher, name);
         assert_string_equal(digest_in(name), digest_in("inproc"));
+        assert_same_counters(result_in(name), result_in("inproc"));
         assert_string_equal(out_of(launcher), out_of(inproc));
     }
 }
@@ -71,6 +85,10 @@ TEST(a_replay_repeats_a_kill_from_outside)
     finish_consistent(inproc, "inproc");
     assert_string_equal(digest_in("inproc"), digest_in("run"));
     assert_contains(err_of(inproc), "the same digest as run");
+    const json_t *result = result_in("run");
+    assert_same_counters(result, result_in("inproc"));
+    assert_cores_add_up(json_object_get(result, "cores"), json_object_get(result, "counters"),
+                        result_time_ps(result, "model_time_ns"));
 
     struct process *shm =
         start("recxl run --replay inproc --engine daemons --transport shm --out shm");

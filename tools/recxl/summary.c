@@ -97,6 +97,38 @@ void summary_print_verdict(FILE *to, const json_t *result)
     buffer_free(&text);
 }
 
+/* Shares that round to nothing are left out. A run that failed has no last count of its cores. */
+static void print_split(FILE *to, const char *label, const json_t *result, const json_t *counters)
+{
+    static const char *const TIMES[][2] = {
+        {"running_ns", "running"},
+        {"load_ns", "load"},
+        {"store_buffer_ns", "full store buffer"},
+        {"fence_coherence_ns", "fence (coherence)"},
+        {"fence_replication_ns", "fence (replication)"},
+        {"lock_ns", "lock"},
+        {"barrier_ns", "barrier"},
+        {"idle_ns", "idle"},
+        {"dead_ns", "dead"},
+    };
+    double whole_ns = 0;
+    for (size_t i = 0; i < COUNT_OF(TIMES); i++) {
+        whole_ns += result_real(counters, TIMES[i][0]);
+    }
+    if (whole_ns <= 0 || verdict_of(result) == VERDICT_FAILED) {
+        return;
+    }
+    struct buffer text = {0};
+    for (size_t i = 0; i < COUNT_OF(TIMES); i++) {
+        double percent = 100 * result_real(counters, TIMES[i][0]) / whole_ns;
+        if (percent > 0.5) {
+            buffer_printf(&text, "%s%.0f%% %s", text.size > 0 ? ", " : "", percent, TIMES[i][1]);
+        }
+    }
+    summary_row(to, label, "%s", buffer_text(&text));
+    buffer_free(&text);
+}
+
 static void print_work(FILE *to, const json_t *result)
 {
     uint64_t messages = 0;
@@ -110,6 +142,7 @@ static void print_work(FILE *to, const json_t *result)
                 result_real(result, "wall_time_s"));
     summary_row(to, "work", "%s accesses, %s messages", count_of(result, "accesses").text,
                 human_count(messages).text);
+    print_split(to, "cores", result, json_object_get(result, "counters"));
 }
 
 static void print_recoveries(FILE *to, const json_t *result)
@@ -168,14 +201,17 @@ static void print_program(FILE *to, const json_t *result)
     if (result_count(program, "exit_status") != 0) {
         summary_row(to, "program", "exit status %s", count_of(program, "exit_status").text);
     }
+}
+
+/* It stands apart, since every other row is about the whole run. */
+static void print_region(FILE *to, const json_t *result)
+{
+    const json_t *program = json_object_get(result, "program");
     if (json_is_number(json_object_get(program, "roi_time_ns"))) {
+        fputc('\n', to);
         summary_row(to, "region", "%s of model time",
                     human_time(result_time_ps(program, "roi_time_ns")).text);
-    }
-    if (json_is_integer(json_object_get(program, "exit_status")) &&
-        result_count(result, "accesses") == 0) {
-        summary_row(to, "program",
-                    "all of it was set-up: timing starts at the first thread or recxl_roi_begin");
+        print_split(to, "its cores", result, json_object_get(program, "roi_counters"));
     }
 }
 
@@ -194,4 +230,5 @@ void summary_print(FILE *to, const json_t *result, const char *dir)
     if (dir != NULL) {
         summary_row(to, "result", "%s/" RESULT_FILE, dir);
     }
+    print_region(to, result);
 }

@@ -5,7 +5,7 @@ from charts import Chart
 from experiments import PROTOCOLS, Lab
 from page import Section, Table
 from paper_page import MEAN, bars_and_table, has_recovered, with_means
-from results import STALLS, Point, ratio, ratios, show, show_bytes
+from results import TIMES, Point, ratio, ratios, show, show_bytes
 
 PAPER_CORES = 64
 STEPS = ["notify", "pause", "rebuild", "save", "resume"]
@@ -39,7 +39,7 @@ def store_rate(lab: Lab) -> Section:
                for share in stores.values("p.writes")}
     groups["ledger"] = [lab.sweeps["locks"].at("ledger", each) for each in PROTOCOLS]
     rows = [[name, show(per_core_us(points[0], "commits")),
-             show(per_core_us(points[0], "stall_load_ns") / 1000, "{:.0%}"),
+             show(points[0].share("load_ns"), "{:.0%}"),
              *(show(ratio(point.time_ns, points[0].time_ns)) for point in points[1:])]
             for name, points in groups.items()]
     return Section("Cause: how often a core commits", [
@@ -73,12 +73,14 @@ def prefetch(lab: Lab) -> Section:
 
 def sram(lab: Lab) -> Section:
     usual, large = lab.sweeps["protocols"], lab.sweeps["large-sram"]
-    rows = [[point.case, show_bytes(point.number("log", "peak_sram_bytes")),
-             show(ratio(usual.at(point.case, "proactive").time_ns, point.time_ns) - 1, "{:+.1%}")]
-            for point in large.points]
+    peaks = [[point.case, show_bytes(point.number("log", "peak_sram_bytes"))]
+             for point in large.points]
+    costs = [[point.case,
+              show(ratio(usual.at(point.case, "proactive").time_ns, point.time_ns) - 1, "{:+.1%}")]
+             for point in large.points]
     return Section("Cause: bursts of REPLs", [
         "With 1 MiB of SRAM nothing spills, which shows what a unit needs and what spills cost.",
-        Table(["", "peak SRAM", "time with 4 KiB"], rows)])
+        Table(["", "peak SRAM in the whole run"], peaks), Table(["", "time with 4 KiB"], costs)])
 
 
 def log_contents(lab: Lab) -> Section:
@@ -96,13 +98,12 @@ def log_contents(lab: Lab) -> Section:
 def scaling(lab: Lab) -> Section:
     sweep = lab.sweeps["cns"]
     rows = [[f"{point.case}, {point.axes['cns']} CNs",
-             *(show(per_core_us(point, key) / 1000 * 16 / int(point.axes["cns"]), "{:.0%}")
-               for key in STALLS)]
+             *(show(point.share(key), "{:.0%}") for key in TIMES)]
             for point in sweep.points
             if point.axes["protocol"] == "wb" and point.axes["cns"] != "8"]
     return Section("Cause: what limits the speed-up", [
-        "The share of the cores' time in each stall, under write-back.",
-        Table(["", *STALLS.values()], rows)])
+        "The share of the cores' time, under write-back, in the part of each run that is compared.",
+        Table(["", *TIMES.values()], rows)])
 
 
 EXPERIMENTS = [recovery, store_rate, no_coalescing, prefetch, sram, log_contents, scaling]

@@ -13,7 +13,8 @@ import matplotlib
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-COLOURS = ["#0072b2", "#d55e00", "#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#777777", "#f0e442"]
+COLOURS = ["#0072b2", "#d55e00", "#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#777777", "#f0e442",
+           "#000000"]
 WIDTH_INCHES = 8.5
 MAX_LABEL = 48
 MAX_LABELLED_BARS = 48

@@ -8,6 +8,18 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = 1
+TIMES = {
+    "running_ns": "running",
+    "load_ns": "load",
+    "store_buffer_ns": "full store buffer",
+    "fence_coherence_ns": "fence: coherence",
+    "fence_replication_ns": "fence: replication",
+    "lock_ns": "lock",
+    "barrier_ns": "barrier",
+    "idle_ns": "idle",
+    "dead_ns": "dead",
+}
+# All that a result of the first release says about its cores' time.
 STALLS = {
     "stall_load_ns": "load miss",
     "stall_store_ns": "store buffer full",
@@ -35,6 +47,37 @@ def load(path: Path) -> Json:
 
 
 @dataclass
+class Span:
+    """The whole of a run's timed part, or its region of interest. A table shows only one."""
+    is_region: bool
+    length_ns: float
+    counters: Json
+    cores: list[Json]  # empty in a sweep, and in a result of the first release
+
+    @property
+    def name(self) -> str:
+        return "the region of interest" if self.is_region else "the whole run"
+
+    def times(self) -> dict[str, float]:
+        """By name, summed over the cores."""
+        names = TIMES if "running_ns" in self.counters else STALLS
+        return {name: self.counters[key] for key, name in names.items()}
+
+    def share(self, key: str) -> float:
+        return ratio(self.counters[key], sum(self.counters[each] for each in TIMES))
+
+
+def spans_of(result: Json) -> list[Span]:
+    """The whole run, and then the region if it has counters."""
+    spans = [Span(False, result["model_time_ns"], result["counters"], result.get("cores") or [])]
+    program = result.get("program", {})
+    if program.get("roi_counters"):
+        spans.append(Span(True, program["roi_time_ns"], program["roi_counters"],
+                          program.get("roi_cores") or []))
+    return spans
+
+
+@dataclass
 class Point:
     case: str
     axes: dict[str, str]
@@ -43,11 +86,28 @@ class Point:
     time_ns: float  # NaN unless it passed
     result: Json  # empty unless it ran to its end
 
+    def span(self) -> Span:
+        """What `time_ns` is the length of. The point must have passed."""
+        return spans_of(self.result)[-1]
+
+    def has_region(self) -> bool:
+        return self.result.get("program", {}).get("roi_time_ns") is not None
+
     def number(self, group: str, key: str) -> float:
-        return float(self.result[group][key] if self.passed else "nan")
+        """`counters` are those of the span. Any other group is of the whole run."""
+        if not self.passed:
+            return math.nan
+        return float((self.span().counters if group == "counters" else self.result[group])[key])
 
     def per_ns(self, group: str, key: str) -> float:
-        return ratio(self.number(group, key), self.result.get("model_time_ns", 0))
+        if not self.passed:
+            return math.nan
+        return ratio(self.number(group, key),
+                     self.span().length_ns if group == "counters" else self.result["model_time_ns"])
+
+    def share(self, key: str) -> float:
+        """Of the cores' time in the span. The key is one of TIMES."""
+        return self.span().share(key) if self.passed else math.nan
 
     def compression(self) -> float:
         return ratio(self.number("log", "raw_bytes"), self.number("log", "compressed_bytes"))

@@ -5,11 +5,17 @@ from pathlib import Path
 import charts
 from charts import Arrow, Chart
 from page import Page, Section, Table
-from results import STALLS, Json, load, ratio, show, show_bytes, show_time
+from results import TIMES, Json, Span, load, ratio, show, show_bytes, show_time, spans_of
 
 MAX_DRAWN_RECOVERIES = 4
 MAX_LISTED_RECOVERIES = 200
 MAX_OUTPUT_BYTES = 16384
+MAX_DRAWN_CORES = 64
+EVENTS = {
+    "instructions": "instructions", "loads": "loads", "stores": "stores", "atomics": "atomics",
+    "forwarded": "forwarded", "l1_hits": "L1 hits", "l2_hits": "L2 hits", "l3_hits": "L3 hits",
+    "peer_hits": "peer hits", "load_misses": "load misses", "store_misses": "store misses",
+}
 SWITCH, MANAGER, CNS, MNS = range(4)
 ROUTES = {
     "MSI": (SWITCH, MANAGER),
@@ -39,21 +45,55 @@ def summary(result: Json) -> Section:
         ("lost stores", f"{result['lost_stores']:,}"),
         ("digest", result["digest"] or "none"),
     ]
-    if result.get("program", {}).get("roi_time_ns") is not None:
-        rows.insert(3, ("region of interest", show_time(result["program"]["roi_time_ns"])))
     settings = [(key, str(value)) for key, value in config.items()]
     return Section("The run", [Table(["", ""], rows, 2),
                                Table(["key", "value"], settings, 2, "Every configuration key")])
 
 
-def stalls(result: Json) -> Section:
-    config = result["config"]
-    core_ns = result["model_time_ns"] * config["cluster.cns"] * config["cluster.cores"]
-    shares = [100 * ratio(result["counters"][key], core_ns) for key in STALLS]
-    figure = charts.stacked_rows([*STALLS.values(), "running, idle or dead"],
-                                 {"": [*shares, max(100 - sum(shares), 0)]},
-                                 "% of all cores' time")
-    return Section("Where cores stalled", [Chart("stalls", "Over the timed part.", figure)])
+def name_of(core: Json) -> str:
+    return f"{core['node']} core {core['core']}"
+
+
+def stalls(span: Span, core_count: int) -> Section:
+    """For a result of the first release, which does not account for all of the time."""
+    shares = {name: [100 * ratio(time_ns, span.length_ns * core_count)]
+              for name, time_ns in span.times().items()}
+    shares["running, idle or dead"] = [max(100 - sum(share for share, in shares.values()), 0)]
+    figure = charts.stacked_rows(["all cores"], shares, "% of the time")
+    return Section("Where cores stalled", [Chart("stalls", "Over the whole run.", figure)])
+
+
+def core_time(span: Span) -> Section:
+    rows = {"all cores": span.counters} | {name_of(core): core for core in span.cores}
+    shares = {name: [100 * ratio(row[key], sum(row[each] for each in TIMES))
+                     for row in rows.values()] for key, name in TIMES.items()}
+    drawn = slice(MAX_DRAWN_CORES + 1)
+    figure = charts.stacked_rows(list(rows)[drawn],
+                                 {name: each[drawn] for name, each in shares.items()},
+                                 "% of the time")
+    caption = f"Over {span.name}, which took {show_time(span.length_ns)}."
+    if len(span.cores) > MAX_DRAWN_CORES:
+        caption += f" Only the first {MAX_DRAWN_CORES} cores are drawn."
+    times = [[name, *(show(each[i], "{:.1f}%") for each in shares.values())]
+             for i, name in enumerate(rows)]
+    events = [[name, *(f"{row[key]:,}" for key in EVENTS)] for name, row in rows.items()]
+    return Section(f"The cores in {span.name}", [
+        Chart("region-stalls" if span.is_region else "stalls", caption, figure),
+        Table(["", *shares], times, 1, "Each core's time"),
+        Table(["", *EVENTS.values()], events, 1, "Each core's instructions, hits and misses")])
+
+
+def cores(result: Json) -> list[Section]:
+    spans, config = spans_of(result), result["config"]
+    if result["verdict"] == "failed":
+        return [Section("The cores", ["A run that fails has no last count of its cores."])]
+    if "running_ns" in result["counters"]:
+        return [core_time(span) for span in spans]
+    sections = [stalls(spans[0], config["cluster.cns"] * config["cluster.cores"])]
+    region_ns = result.get("program", {}).get("roi_time_ns")
+    if region_ns is not None:
+        sections.append(Section("The region of interest", [f"It took {show_time(region_ns)}."]))
+    return sections
 
 
 def messages(result: Json) -> Section:
@@ -63,7 +103,7 @@ def messages(result: Json) -> Section:
     figure = charts.stacked_rows(list(counts), {"": list(counts.values())}, "messages")
     rows = [(kind, show_bytes(size), show(ratio(size, result["model_time_ns"])))
             for kind, size in result["traffic_bytes"].items()]
-    return Section("Messages", [Chart("messages", "By type.", figure),
+    return Section("Messages", [Chart("messages", "By type, over the whole run.", figure),
                                 Table(["traffic", "bytes", "GB/s, whole cluster"], rows)])
 
 
@@ -136,7 +176,7 @@ def build(folder: Path) -> Page:
     config = result["config"]
     status = result.get("program", {}).get("exit_status")
     verdict = result["verdict"] + (f", but the program exited with {status}" if status else "")
-    sections = [summary(result), stalls(result), messages(result), log_fill(result)]
+    sections = [summary(result), *cores(result), messages(result), log_fill(result)]
     if result["recoveries"]:
         sections.append(recoveries(result["recoveries"]))
     return Page(f"ReCXL run: {config['run.workload']} under {config['cluster.protocol']}",

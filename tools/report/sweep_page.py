@@ -6,7 +6,7 @@ from pathlib import Path
 import charts
 from charts import Chart
 from page import Page, Section, Table
-from results import STALLS, Point, Sweep, geometric_mean, ratios, show_time
+from results import Point, Sweep, geometric_mean, ratios, show_time
 
 MAX_BARS = 120
 MAX_ROWS = 60
@@ -36,12 +36,18 @@ def along_axis(sweep: Sweep, number: int, axis: str) -> Section:
         Chart(f"axis-{number}", f"Only points that passed have a bar.{others}", figure)])
 
 
-def stall_chart(name: str, points: Sequence[Point]) -> Chart:
-    series = {text: [point.result["counters"][key] / 1e6 for point in points]
-              for key, text in STALLS.items()}
-    figure = charts.stacked_rows([name_of(point) for point in points], series,
-                                 "ms, summed over the cores")
-    return Chart(name, "Where cores stalled.", figure)
+def time_charts(points: Sequence[Point]) -> list[Chart]:
+    """One for the points that are timed as a whole, and one for those with a region."""
+    found = []
+    for name, is_region in [("stalls", False), ("region-stalls", True)]:
+        drawn = [point for point in points if point.span().is_region == is_region]
+        if drawn:
+            series = {kind: [point.span().times()[kind] / 1e6 for point in drawn]
+                      for kind in drawn[0].span().times()}
+            figure = charts.stacked_rows([name_of(point) for point in drawn], series,
+                                         "ms, summed over the cores")
+            found.append(Chart(name, f"The cores' time in {drawn[0].span().name}.", figure))
+    return found
 
 
 def traffic_chart(points: Sequence[Point]) -> Chart:
@@ -49,7 +55,20 @@ def traffic_chart(points: Sequence[Point]) -> Chart:
               for kind in points[0].result["traffic_bytes"]}
     figure = charts.stacked_rows([name_of(point) for point in points], series,
                                  "GB/s, whole cluster")
-    return Chart("traffic", "Traffic by kind.", figure)
+    return Chart("traffic", "Traffic by kind, over the whole run.", figure)
+
+
+def point_tables(sweep: Sweep) -> list[Table]:
+    """A point that did not pass has no time, and goes with the others of its case."""
+    with_region = {point.case for point in sweep.points if point.has_region()}
+    tables = []
+    for title, is_region in [("time of the whole run", False), ("time of the region", True)]:
+        rows = [(point.case, *point.axes.values(), point.outcome, show_time(point.time_ns))
+                for point in sweep.points
+                if (point.has_region() if point.passed else point.case in with_region) == is_region]
+        if rows:
+            tables.append(Table(["case", *sweep.axes, "outcome", title], rows, len(sweep.axes) + 2))
+    return tables
 
 
 def build(folder: Path) -> Page:
@@ -60,11 +79,8 @@ def build(folder: Path) -> Page:
                 if len(sweep.values(axis)) > 1]
     if passed:
         drawn = passed[:MAX_ROWS]
-        title = "Stalls and traffic" + (f", first {MAX_ROWS} points" if drawn != passed else "")
-        sections.append(Section(title, [stall_chart("stalls", drawn), traffic_chart(drawn)]))
-    rows = [(point.case, *point.axes.values(), point.outcome, show_time(point.time_ns))
-            for point in sweep.points]
-    table = Table(["case", *sweep.axes, "outcome", "time"], rows, len(sweep.axes) + 2)
+        title = "Time and traffic" + (f", first {MAX_ROWS} points" if drawn != passed else "")
+        sections.append(Section(title, [*time_charts(drawn), traffic_chart(drawn)]))
     return Page(f"ReCXL sweep: {Path(sweep.file).name}",
                 f"{len(passed)} of {len(sweep.points)} points passed", not problems,
-                problems[:MAX_NOTES], [*sections, Section("Every point", [table])])
+                problems[:MAX_NOTES], [*sections, Section("Every point", point_tables(sweep))])

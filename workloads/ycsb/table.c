@@ -112,7 +112,9 @@ static uint64_t await_writer(struct table_client *client, uint64_t key)
             return word;
         }
         if (recxl_mutex_peek(worker, address + RECORD_LOCK) == RECXL_MUTEX_HELD) {
+            recxl_sync_begin(worker, RECXL_SYNC_LOCK);
             recxl_wait(worker, address + RECORD_SEQUENCE, WORD_BYTES, word, "a record's writer");
+            recxl_sync_end(worker);
         } else if (load_sequence(client, key) == word) {
             lock_record(client, key);
             unlock_record(client, key);

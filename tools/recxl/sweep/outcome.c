@@ -27,7 +27,8 @@ bool outcome_is_final(const json_t *result)
 void point_read_outcome(struct point *point)
 {
     static const char *const LONG_LISTS[] = {
-        "config", "nodes", "events", "outside", "journals", "unvouched_addresses", "log_fill"};
+        "config",  "cores", "nodes", "events", "outside", "journals", "unvouched_addresses",
+        "log_fill"};
     json_t *result = point->dir != NULL ? result_load(point->dir, &(struct error){0}) : NULL;
     if (result != NULL && verdict_of(result) == VERDICT_FAILED) {
         const char *reason =
@@ -39,6 +40,7 @@ void point_read_outcome(struct point *point)
         for (size_t i = 0; i < COUNT_OF(LONG_LISTS); i++) {
             json_object_del(result, LONG_LISTS[i]);
         }
+        json_object_del(json_object_get(result, "program"), "roi_cores");
         point->state = POINT_DONE;
         point->result = json_incref(result);
     }

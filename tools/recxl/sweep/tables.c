@@ -41,6 +41,49 @@ static const char *const COLUMNS[] = {
     "log.peak_sram_bytes",
     "dir",
     "error",
+    "counters.instructions",
+    "counters.loads",
+    "counters.stores",
+    "counters.atomics",
+    "counters.load_misses",
+    "counters.store_misses",
+    "counters.running_ns",
+    "counters.load_ns",
+    "counters.store_buffer_ns",
+    "counters.fence_coherence_ns",
+    "counters.fence_replication_ns",
+    "counters.lock_ns",
+    "counters.barrier_ns",
+    "counters.idle_ns",
+    "counters.dead_ns",
+    NULL,
+};
+
+/* These are of the region of interest alone, and so have a table of their own. */
+static const char *const REGION_COLUMNS[] = {
+    "status",
+    "program.roi_time_ns",
+    "program.roi_counters.instructions",
+    "program.roi_counters.loads",
+    "program.roi_counters.stores",
+    "program.roi_counters.atomics",
+    "program.roi_counters.load_misses",
+    "program.roi_counters.store_misses",
+    "program.roi_counters.commits",
+    "program.roi_counters.coalesced",
+    "program.roi_counters.misses",
+    "program.roi_counters.replicated",
+    "program.roi_counters.replicated_at_head",
+    "program.roi_counters.running_ns",
+    "program.roi_counters.load_ns",
+    "program.roi_counters.store_buffer_ns",
+    "program.roi_counters.fence_coherence_ns",
+    "program.roi_counters.fence_replication_ns",
+    "program.roi_counters.lock_ns",
+    "program.roi_counters.barrier_ns",
+    "program.roi_counters.idle_ns",
+    "program.roi_counters.dead_ns",
+    NULL,
 };
 
 static json_t *point_to_json(const struct sweep *sweep, const struct point *point)
@@ -101,8 +144,11 @@ static void add_cell(struct buffer *csv, const json_t *value)
 static const json_t *follow(const json_t *object, const char *path)
 {
     size_t length = strcspn(path, ".");
-    const json_t *value = json_object_getn(object, path, length);
-    return path[length] == '\0' ? value : json_object_get(value, path + length + 1);
+    for (; path[length] != '\0'; length = strcspn(path, ".")) {
+        object = json_object_getn(object, path, length);
+        path += length + 1;
+    }
+    return json_object_get(object, path);
 }
 
 static void add_column(struct buffer *csv, const json_t *point, const char *name)
@@ -116,7 +162,8 @@ static void add_column(struct buffer *csv, const json_t *point, const char *name
 }
 
 /* Without a point, the headings. */
-static void add_row(struct buffer *csv, const struct sweep_plan *plan, const json_t *point)
+static void add_row(struct buffer *csv, const struct sweep_plan *plan, const char *const *columns,
+                    const json_t *point)
 {
     buffer_printf(csv, point == NULL ? "\"format\"" : "\n%d", SWEEP_FORMAT);
     add_column(csv, point, "case");
@@ -124,22 +171,31 @@ static void add_row(struct buffer *csv, const struct sweep_plan *plan, const jso
         const char *name = plan->axes[i].name;
         add_text(csv, point == NULL ? name : result_text(json_object_get(point, "axes"), name));
     }
-    for (size_t i = 0; i < COUNT_OF(COLUMNS); i++) {
-        add_column(csv, point, COLUMNS[i]);
+    for (; *columns != NULL; columns++) {
+        add_column(csv, point, *columns);
     }
+}
+
+static bool write_csv(const struct sweep *sweep, const json_t *points, const char *name,
+                      const char *const *columns, struct error *error)
+{
+    struct buffer csv = {0};
+    add_row(&csv, &sweep->plan, columns, NULL);
+    for (size_t i = 0; i < sweep->count; i++) {
+        add_row(&csv, &sweep->plan, columns, json_array_get(points, i));
+    }
+    bool ok = folder_publish(sweep->out, name, buffer_text(&csv), error);
+    buffer_free(&csv);
+    return ok;
 }
 
 bool sweep_write_tables(const struct sweep *sweep, struct error *error)
 {
     json_t *whole = sweep_to_json(sweep);
-    struct buffer csv = {0};
-    add_row(&csv, &sweep->plan, NULL);
-    for (size_t i = 0; i < sweep->count; i++) {
-        add_row(&csv, &sweep->plan, json_array_get(json_object_get(whole, "points"), i));
-    }
+    const json_t *points = json_object_get(whole, "points");
     bool ok = result_save(sweep->out, "sweep.json", whole, error) &&
-              folder_publish(sweep->out, "sweep.csv", buffer_text(&csv), error);
-    buffer_free(&csv);
+              write_csv(sweep, points, "sweep.csv", COLUMNS, error) &&
+              write_csv(sweep, points, "regions.csv", REGION_COLUMNS, error);
     json_decref(whole);
     return ok;
 }
