@@ -38,6 +38,7 @@ program(histogram ${cc} ${PROJECT_SOURCE_DIR}/examples/histogram.c -O2)
 program(histogram-native ${CLANG} ${PROJECT_SOURCE_DIR}/examples/histogram.c -O2)
 program(work_queue ${cc} ${PROJECT_SOURCE_DIR}/examples/work_queue.c -O2)
 program(sync_costs ${cc} ${PROJECT_SOURCE_DIR}/tests/bench/sync_costs.c -O2 -Wall -Wextra)
+program(stand_in ${cc} cases/stand_in.c -O2 ${PROJECT_SOURCE_DIR}/examples/parsec_hooks.c)
 add_custom_target(program_cases DEPENDS ${built})
 add_dependencies(program_cases program_parts)
 

@@ -1,1 +1,2 @@
 recxl_python_test(test_report)
+recxl_python_test(test_campaign)

@@ -3,7 +3,7 @@
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,28 +36,24 @@ FULL = Size("full", {"grid": "side=1024 sweeps=64", "barnes-hut": "bodies=32768 
             500_000, 400_000, 30_000)
 
 
-class Lab:
+class Runner:
     """Its sweeps share one folder of points, so a point that several need is run once."""
 
-    def __init__(self, recxl: str, size: Size, out: Path, jobs: list[str]) -> None:
+    def __init__(self, recxl: str, out: Path, jobs: list[str]) -> None:
         self.recxl = recxl
-        self.size = size
         self.out = out
         self.jobs = jobs
         self.sweeps: dict[str, Sweep] = {}
-        self.workloads = {name: f"program = recxl-{name} {arguments}"
-                          for name, arguments in size.kernels.items()}
-        self.workloads["ycsb"] = (
-            "options = --workload ycsb -P ycsb-paper.properties"
-            f" -p recordcount={size.records} -p operationcount={size.operations}")
         (out / "points").mkdir(parents=True, exist_ok=True)
         for name in ["paper.ini", "ycsb-paper.properties"]:
             shutil.copyfile(EXAMPLES / name, out / name)
 
-    def run(self, name: str, axes: Mapping[str, str], cases: Mapping[str, str] = {}) -> None:
+    def sweep(self, name: str, axes: Mapping[str, str], cases: Mapping[str, str],
+              preamble: Sequence[str] = ()) -> None:
+        """After Ctrl-C it keeps the points that did end, and then raises KeyboardInterrupt."""
         lines = ["format = 1", "options = --config paper.ini --check off --set log.gzip_level=1",
-                 "[axes]", *(f"{axis} = {values}" for axis, values in axes.items()),
-                 *(f"[case {case}]\n{body}" for case, body in (cases or self.workloads).items())]
+                 *preamble, "[axes]", *(f"{axis} = {values}" for axis, values in axes.items()),
+                 *(f"[case {case}]\n{body}" for case, body in cases.items())]
         file = self.out / f"{name}.sweep"
         file.write_text("\n".join(lines) + "\n")
         folder = self.out / name
@@ -65,13 +61,33 @@ class Lab:
         if not (folder / "points").is_symlink():
             (folder / "points").symlink_to("../points")
         print(f"== {name}", file=sys.stderr, flush=True)
-        status = subprocess.run([self.recxl, "sweep", "--out", folder, *self.jobs, "--", file],
-                                check=False).returncode
-        if status == EXIT_INTERRUPTED:
-            raise KeyboardInterrupt
-        if status not in (0, 1):
+        child = subprocess.Popen([self.recxl, "sweep", "--out", folder, *self.jobs, "--", file])
+        try:
+            status = child.wait()
+        except KeyboardInterrupt:
+            child.terminate()
+            if child.wait() < 0:
+                raise
+            status = EXIT_INTERRUPTED
+        if status not in (0, 1, EXIT_INTERRUPTED):
             raise BadInput(f"the sweep {file} did not run")
         self.sweeps[name] = Sweep(folder)
+        if status == EXIT_INTERRUPTED:
+            raise KeyboardInterrupt
+
+
+class Lab(Runner):
+    def __init__(self, recxl: str, size: Size, out: Path, jobs: list[str]) -> None:
+        super().__init__(recxl, out, jobs)
+        self.size = size
+        self.workloads = {name: f"program = recxl-{name} {arguments}"
+                          for name, arguments in size.kernels.items()}
+        self.workloads["ycsb"] = (
+            "options = --workload ycsb -P ycsb-paper.properties"
+            f" -p recordcount={size.records} -p operationcount={size.operations}")
+
+    def run(self, name: str, axes: Mapping[str, str], cases: Mapping[str, str] = {}) -> None:
+        self.sweep(name, axes, cases or self.workloads)
 
     def part_of_run(self, case: str, parts: int, most_ns: int) -> int:
         point = self.sweeps["protocols"].at(case, "proactive")

@@ -4,11 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
+import campaign
 import causes_page
 import experiments
 import page
 import paper_page
-from experiments import PROTOCOLS, Lab
+import paper_programs
+from experiments import PROTOCOLS, Lab, Runner
 from page import Page, Section, Table
 from results import BadInput, Sweep
 from sweep_page import name_of
@@ -17,19 +19,40 @@ from sweep_page import name_of
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/reproduce",
-        description="Runs the paper's experiments, and writes DIR/report.html. Run it again to "
-                    "resume.")
+        description="Runs the paper's experiments on YCSB and the kernels, and writes "
+                    "DIR/report.html. With --programs it runs the paper's own programs, and "
+                    "writes DIR/programs.md. Run it again to resume.")
     sizes = parser.add_mutually_exclusive_group()
     sizes.add_argument("--quick", dest="size", action="store_const", const=experiments.QUICK,
-                       default=experiments.DEFAULT, help="small inputs")
+                       help="small inputs")
     sizes.add_argument("--full", dest="size", action="store_const", const=experiments.FULL,
                        help="the paper's YCSB, and long kernels")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: runs/reproduce-SIZE")
+    parser.add_argument("--out", type=Path, metavar="DIR",
+                        help="default: runs/reproduce-SIZE, or runs/reproduce-programs")
     parser.add_argument("--jobs", metavar="N", help="points at once; default: one for each core")
     parser.add_argument("--programs", type=Path, metavar="DIR",
-                        help="also show this finished sweep of your own programs, whose one axis "
-                             "is the five protocols")
-    return parser.parse_args(sys.argv[2:])
+                        help="a folder of the paper's programs, as docs/paper-programs.md builds "
+                             "them; or a finished sweep of the five protocols, to add to the "
+                             "report")
+    own = parser.add_argument_group("for a folder of the paper's programs")
+    own.add_argument("--inputs", choices=paper_programs.SIZES, help="default: medium")
+    own.add_argument("--only", metavar="NAME[:SIZE],...",
+                     help=f"default: {', '.join(paper_programs.PROGRAMS)}")
+    own.add_argument("--parts", metavar="PART,...", help=f"default: {', '.join(campaign.PARTS)}")
+    own.add_argument("--set", action="append", default=[], metavar="KEY=VALUE",
+                     help="a configuration key for every run")
+    own.add_argument("--timeout", metavar="TIME", help="the wall time of one run, such as 20m")
+    arguments = parser.parse_args(sys.argv[2:])
+    if runs_programs(arguments) and arguments.size:
+        parser.error("the paper's programs take --inputs, not --quick or --full")
+    for name in ["inputs", "only", "parts", "set", "timeout"]:
+        if getattr(arguments, name) and not runs_programs(arguments):
+            parser.error(f"--{name} needs --programs with a folder of the paper's programs")
+    return arguments
+
+
+def runs_programs(arguments: argparse.Namespace) -> bool:
+    return arguments.programs is not None and not (arguments.programs / "sweep.json").exists()
 
 
 def load_programs(folder: Path) -> Sweep:
@@ -64,11 +87,24 @@ def build(lab: Lab, programs: Sweep | None) -> Page:
                            *(experiment(lab) for experiment in causes_page.EXPERIMENTS)])
 
 
+def reproduce_programs(arguments: argparse.Namespace, jobs: list[str]) -> int:
+    parts = campaign.choose_parts(arguments.parts)
+    preamble = campaign.preamble(arguments.set, arguments.timeout)
+    programs = paper_programs.choose(arguments.programs, arguments.only,
+                                     arguments.inputs or "medium")
+    runner = Runner(sys.argv[1], (arguments.out or Path("runs/reproduce-programs")).absolute(),
+                    jobs)
+    return 0 if campaign.Campaign(runner, programs, parts, arguments.set).run(preamble) else 1
+
+
 def reproduce(arguments: argparse.Namespace) -> int:
+    jobs = [f"--jobs={arguments.jobs}"] if arguments.jobs else []
+    if runs_programs(arguments):
+        return reproduce_programs(arguments, jobs)
     programs = load_programs(arguments.programs) if arguments.programs else None
-    lab = Lab(sys.argv[1], arguments.size,
-              (arguments.out or Path(f"runs/reproduce-{arguments.size.name}")).absolute(),
-              [f"--jobs={arguments.jobs}"] if arguments.jobs else [])
+    size = arguments.size or experiments.DEFAULT
+    lab = Lab(sys.argv[1], size, (arguments.out or Path(f"runs/reproduce-{size.name}")).absolute(),
+              jobs)
     experiments.run_papers(lab)
     experiments.run_others(lab)
     content = build(lab, programs)
