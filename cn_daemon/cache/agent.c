@@ -52,7 +52,10 @@ static void serve_cores(struct agent *agent, struct cache_line *line)
     FOR_EACH_BIT (core, line->readers) {
         cores_fill_load(agent->cores, core, line);
     }
-    line->readers = 0;
+    FOR_EACH_BIT (core, line->fetchers & ~line->readers) {
+        agent_use(agent, core, line);
+    }
+    line->readers = line->fetchers = 0;
     if (line_is_writable(line)) {
         FOR_EACH_BIT (core, line->prefetchers) {
             agent_use(agent, core, line);
@@ -75,7 +78,7 @@ static void settle(struct agent *agent, struct cache_line *line, bool just_grant
     }
     if ((line->writers | line->prefetchers) != 0 && coherence_has_cell(line->state, EVENT_OWN)) {
         coherence_fire(agent, line, EVENT_OWN, NULL);
-    } else if (line->readers != 0 && line->state == STATE_I) {
+    } else if ((line->readers | line->fetchers) != 0 && line->state == STATE_I) {
         coherence_fire(agent, line, EVENT_LOAD, NULL);
     }
     agent_let_go(agent, line);

@@ -13,6 +13,7 @@ void caches_init(struct caches *caches, const struct config *config, struct line
             cache->size_bytes > 0 ? cache->latency_cycles * cycle_ps(config->core.frequency_hz) : 0;
     }
     *caches = (struct caches){.lines = lines, .cores = (unsigned)config->cluster.cores};
+    caches->l1_hit_ps = lookup_ps[0];
     caches->l2_hit_ps = lookup_ps[0] + lookup_ps[1];
     caches->miss_ps = caches->l2_hit_ps + lookup_ps[2];
     caches->peer_hit_ps = caches->miss_ps + (lookup_ps[1] > 0 ? lookup_ps[1] : lookup_ps[0]);

@@ -30,7 +30,8 @@ struct caches {
     struct tags l3;
     struct way_hint (*hints)[WAY_HINTS];
 
-    /* Look-ups add up, level by level. An L1 hit costs only its issue slot. */
+    /* Look-ups add up, level by level. Only a load that depends on an L1 hit waits for it. */
+    uint64_t l1_hit_ps;
     uint64_t l2_hit_ps;
     uint64_t miss_ps; /* also an L3 hit */
     uint64_t peer_hit_ps;

@@ -33,10 +33,12 @@ struct cache_line {
     uint8_t holder; /* 1 + the core whose oldest store has the line to itself, or 0 */
     uint8_t last_holder;
     bool in_l3;
-    bool cleaning; /* a recovery waits for its write-back */
+    bool cleaning;      /* a recovery waits for its write-back */
+    bool fetched_ahead; /* and not used since */
     uint16_t in_l1;
     uint16_t in_l2;
     uint16_t readers;           /* their loads wait for the data */
+    uint16_t fetchers;          /* they have run ahead to a load of it */
     uint16_t writers;           /* their oldest stores wait to hold it */
     uint16_t prefetchers;       /* they have issued a store, and want it owned */
     uint16_t watchers;          /* they sleep until it changes */

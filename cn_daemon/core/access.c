@@ -12,6 +12,7 @@
 
 #include "cn_daemon/core/account.h"
 #include "cn_daemon/core/store_entry.h"
+#include "cn_daemon/core/window.h"
 
 static inline void spend(struct recxl_worker *core, uint64_t slots)
 {
@@ -148,16 +149,20 @@ static uint64_t load_part(struct recxl_worker *core, struct cache_line *line)
 {
     uint64_t latency_ps = 0;
     enum core_counter source = take_part(core, line, &latency_ps);
-    core->account.counts[source]++;
+    enum core_counter counted =
+        source != CORE_FORWARDED && core_count_use(core, line) ? CORE_LOAD_MISSES : source;
+    core->account.counts[counted]++;
+    core->load.has_left_l1 |= counted > CORE_L1_HITS;
     if (source == CORE_LOAD_MISSES) {
         core->load.missing++;
+        core->load.has_missed = true;
         line->readers |= bit(core->index);
         agent_settle(core->cores->agent, line);
     }
     return core->now_ps + latency_ps;
 }
 
-static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, size_t size)
+static uint64_t load_bytes(struct recxl_worker *core, recxl_addr address, void *to, size_t size)
 {
     struct cores *cores = core->cores;
     uint64_t done_ps = 0;
@@ -171,21 +176,29 @@ static void load_bytes(struct recxl_worker *core, recxl_addr address, void *to, 
         at += part;
     }
     await_lines(core, 0);
-    core_stall(core, WAITS_FOR_LOAD, done_ps);
+    if (core->load.has_missed) {
+        core_stall(core, WAITS_FOR_LOAD, done_ps);
+    }
+    return done_ps;
 }
 
 uint64_t access_load(struct recxl_worker *worker, recxl_addr address, unsigned size)
 {
     uint64_t value = 0;
     check_word(worker, "a load", address, size);
-    load_bytes(worker, address, &value, size);
+    core_stall(worker, WAITS_FOR_LOAD, load_bytes(worker, address, &value, size));
     return value;
+}
+
+uint64_t access_read(struct recxl_worker *worker, recxl_addr address, void *to, size_t size)
+{
+    check_range(worker, "a load", address, size);
+    return load_bytes(worker, address, to, size);
 }
 
 void recxl_read(struct recxl_worker *worker, recxl_addr address, void *to, size_t size)
 {
-    check_range(worker, "a load", address, size);
-    load_bytes(worker, address, to, size);
+    core_stall(worker, WAITS_FOR_LOAD, access_read(worker, address, to, size));
 }
 
 static void await_room(struct recxl_worker *core)
@@ -280,6 +293,7 @@ static void await_commits(struct recxl_worker *core)
 
 void recxl_fence(struct recxl_worker *worker)
 {
+    window_drain(worker);
     compute(worker, 1);
     await_commits(worker);
 }
@@ -289,6 +303,7 @@ void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to
     struct cores *cores = worker->cores;
     unsigned offset = address % LINE_BYTES;
     check_in_one_line(worker, "an atomic", address, size);
+    window_drain(worker);
     issue(worker, size);
     worker->account.counts[CORE_ATOMICS]++;
     await_commits(worker);

@@ -39,6 +39,7 @@ struct cores *cores_create(struct port *port, const struct config *config, struc
         core->hints = agent->caches.hints[i];
         core->l1 = &agent->caches.l1[i];
         store_buffer_init(&core->buffer, (unsigned)config->core.store_buffer);
+        window_init(&core->window, cores);
     }
     return cores;
 }
@@ -48,6 +49,7 @@ void cores_destroy(struct cores *cores)
     for (unsigned i = 0; i < cores->count; i++) {
         coroutine_destroy(cores->all[i].coroutine);
         free(cores->all[i].buffer.stores);
+        free(cores->all[i].window.slow_loads);
     }
     free(cores->tallies.edges);
     free(cores->tallies.spans);

@@ -25,6 +25,40 @@ struct load {
     uint8_t *to;
     unsigned missing; /* lines */
     unsigned wake_at; /* the worker goes on when no more than this many are missing */
+    bool has_missed;
+    bool has_left_l1;
+};
+
+/* A hit that may still be under way when the window or the load queue is full behind it. */
+struct slow_load {
+    uint64_t position;
+    uint64_t number;
+    uint64_t done_ps;
+};
+
+/* window.h has the rules. */
+struct window {
+    uint64_t position; /* instructions so far */
+    uint64_t loads;
+    uint64_t position_limit; /* at either of these two, the oldest slow load has to be done */
+    uint64_t load_limit;
+    uint64_t done_ps; /* of all loads so far */
+    uint64_t credit;  /* instructions that were dispatched behind the last miss */
+
+    uint64_t size;
+    uint64_t load_queue;
+    uint64_t l1_hit_ps;
+    uint64_t hidden_ps; /* the least time in which either can fill up */
+
+    struct slow_load *slow_loads; /* a ring */
+    uint64_t index_mask;
+    uint64_t head;
+    uint64_t tail;
+
+    /* The last run-ahead. */
+    uint64_t run_position;
+    uint64_t ran_ahead;
+    uint64_t misses;
 };
 
 /* What a core has done. account.h keeps it. */
@@ -53,6 +87,7 @@ struct recxl_worker {
     enum core_wait waits;
     struct store_buffer buffer;
     struct load load;
+    struct window window;
     struct account account;
 
     /* For recxl_wait. */
@@ -90,6 +125,8 @@ struct cores {
     struct recxl_worker all[MAX_CORES];
 };
 
+void window_init(struct window *window, const struct cores *cores);
+
 void core_start(struct recxl_worker *core, unsigned thread, void (*entry)(void *core));
 /* From the worker: sleeps until core_wake. */
 void core_block(struct recxl_worker *core, enum core_wait reason);
@@ -119,4 +156,13 @@ static inline void core_journal(struct recxl_worker *core, enum journal_kind kin
         .mask = mask,
     };
     port_journal(core->port, record, line->data);
+}
+
+/* True for the first access to a line that was fetched ahead, which counts as the miss. */
+static inline bool core_count_use(struct recxl_worker *core, struct cache_line *line)
+{
+    bool is_first = line->fetched_ahead;
+    core->account.counts[CORE_FETCHED_AHEAD_USED] += is_first;
+    line->fetched_ahead = false;
+    return is_first;
 }

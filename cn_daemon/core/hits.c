@@ -107,19 +107,20 @@ ALWAYS_INLINE uint64_t value_bits(unsigned size)
     return UINT64_MAX >> (8 * (WORD_BYTES - size));
 }
 
-uint64_t recxl_load(struct recxl_worker *worker, recxl_addr address, unsigned size)
+ALWAYS_INLINE bool load(struct recxl_worker *worker, recxl_addr address, unsigned size,
+                        uint64_t *to)
 {
     const struct way_hint *hint = find(worker, address / LINE_BYTES);
     unsigned offset = address % LINE_BYTES;
     if (UNLIKELY(hint == NULL || !is_plain(worker->cores, address, size) || !issue(worker))) {
-        return access_load(worker, address, size);
+        return false;
     }
     const struct cache_line *line = hint->line;
     uint64_t mask = bytes_of(address, size);
     const struct store *store =
         line->stores != 0 ? store_buffer_overlap(&worker->buffer, line, mask) : NULL;
     if (UNLIKELY(store != NULL ? (store->mask & mask) != mask : !line_is_readable(line))) {
-        return access_load(worker, address, size);
+        return false;
     }
     count_access(worker, store == NULL ? CORE_L1_HITS : CORE_FORWARDED);
     if (store == NULL) {
@@ -127,7 +128,19 @@ uint64_t recxl_load(struct recxl_worker *worker, recxl_addr address, unsigned si
     }
     uint64_t value;
     memcpy(&value, (store != NULL ? store->data : line->data) + window_of(address), WORD_BYTES);
-    return value >> (8 * (offset - window_of(address))) & value_bits(size);
+    *to = value >> (8 * (offset - window_of(address))) & value_bits(size);
+    return true;
+}
+
+bool hits_load(struct recxl_worker *core, recxl_addr address, unsigned size, uint64_t *value)
+{
+    return load(core, address, size, value);
+}
+
+uint64_t recxl_load(struct recxl_worker *worker, recxl_addr address, unsigned size)
+{
+    uint64_t value;
+    return load(worker, address, size, &value) ? value : access_load(worker, address, size);
 }
 
 ALWAYS_INLINE void put_word(struct store *store, recxl_addr address, unsigned size, uint64_t value)

@@ -2,6 +2,7 @@
 
 #include "cn_daemon/core/core.h"
 #include "cn_daemon/core/setup.h"
+#include "cn_daemon/core/window.h"
 
 unsigned host_id(const struct threads *threads)
 {
@@ -76,6 +77,7 @@ queue_private_stores(struct recxl_worker *worker, uint64_t instructions, uint64_
         recxl_compute(worker, between);
         recxl_private_store(worker);
         instructions -= between + 1;
+        worker->window.position += between + 1;
     }
     return instructions;
 }
@@ -87,5 +89,5 @@ void host_run_private(struct recxl_worker *worker, uint64_t instructions, uint64
         instructions = queue_private_stores(worker, instructions, stores);
     }
     worker->account.counts[CORE_INSTRUCTIONS] += instructions;
-    worker->now_ps += instructions * worker->cores->slot_ps;
+    window_dispatch(worker, instructions);
 }

@@ -79,7 +79,8 @@ void store_buffer_issue(struct recxl_worker *core)
     if (cores->variant.at_issue != NULL) {
         cores->variant.at_issue(&core->buffer);
     }
-    core->account.counts[CORE_STORE_MISSES] += line != NULL && line->state < STATE_EW;
+    core->account.counts[CORE_STORE_MISSES] +=
+        line != NULL && (core_count_use(core, line) || line->state < STATE_EW);
     if (line != NULL && cores->config->core.prefetch) {
         agent_prefetch(cores->agent, core->index, line);
     }

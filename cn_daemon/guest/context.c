@@ -34,6 +34,7 @@ _Static_assert(sizeof(struct thread) <= PAGE_BYTES, "it has a page of the slot")
 
 struct now now;
 uintptr_t recxl_escape_top;
+uintptr_t recxl_private_top;
 
 static struct {
     uintptr_t emulator_pointer;
@@ -59,6 +60,11 @@ bool context_init(struct error *error)
     return tls.bytes <= MAX_TLS_BYTES ||
            error_set(error, "the program has %zu bytes of thread-local data, over the limit of %zu",
                      tls.bytes, MAX_TLS_BYTES);
+}
+
+size_t context_tls_bytes(void)
+{
+    return tls.bytes;
 }
 
 /* The system call is made by hand, since the C library's wrapper may use thread-local data. */
@@ -95,6 +101,7 @@ static void map_part(uintptr_t start, uintptr_t end)
 
 void slot_map(uint32_t id)
 {
+    map_part(slot_of(id) + SLOT_PRIVATE_TOP - STACK_BYTES, slot_of(id) + SLOT_PRIVATE_TOP);
     map_part(slot_of(id) + SLOT_ESCAPE_TOP - STACK_BYTES, slot_of(id) + SLOT_ESCAPE_TOP);
     map_part(slot_of(id) + SLOT_STACK_BOTTOM, slot_of(id) + SLOT_BYTES);
 }
@@ -145,6 +152,7 @@ struct thread *thread_create(uint32_t handle, void *argument)
     thread->handle = handle;
     thread->argument = argument;
     thread->escape_top = id == 0 ? HEAP_START : slot_of(id) + SLOT_ESCAPE_TOP;
+    thread->private_top = slot_of(id) + SLOT_PRIVATE_TOP;
     thread->sse_control = DEFAULT_SSE_CONTROL;
     thread->x87_control = DEFAULT_X87_CONTROL;
     create_tls(thread);
@@ -174,6 +182,7 @@ void context_enter(struct cpu *cpu)
     now.own_bytes = now.is_timed ? SLOT_BYTES : UINTPTR_MAX;
     scheduler_grant(cpu);
     recxl_escape_top = thread->escape_top;
+    recxl_private_top = thread->private_top;
     recxl_spin_countdown = thread->spin.countdown;
     set_fpu(thread->sse_control, thread->x87_control);
     use_tls(thread_pointer_of(thread));
@@ -185,6 +194,7 @@ void context_leave(void)
     use_emulator_tls();
     pages_park();
     thread->escape_top = recxl_escape_top;
+    thread->private_top = recxl_private_top;
     thread->spin.countdown = recxl_spin_countdown;
     thread->sse_control = _mm_getcsr();
     __asm__ volatile("fnstcw %0" : "=m"(thread->x87_control));

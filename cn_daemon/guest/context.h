@@ -5,6 +5,8 @@
 
 /* False, with the reason, if this host or program cannot be run. */
 bool context_init(struct error *error);
+/* Of a thread's own data, which ends at its thread pointer. */
+size_t context_tls_bytes(void);
 /* These end the process if the host has no room. */
 void slot_map(uint32_t id);
 void slot_unmap(uint32_t id);

@@ -161,6 +161,9 @@ static void on_signal(int number, siginfo_t *info, void *context)
         raise(number);
         return;
     }
+    if (recxl_running_ahead) {
+        recxl_ahead_stop(); /* the handler blocks no signal, so it need not return */
+    }
     if (number == SIGSEGV && pages_can_open(address)) {
         open_page_and_return(context, address);
     }

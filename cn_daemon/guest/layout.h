@@ -28,10 +28,12 @@
 #define STACK_BYTES (24 * MIB)
 #define SHARED_HEAP (HEAP_START - STACK_BYTES)
 
-/* From the bottom: a gap, the second stack, a gap, the stack, thread-local data, the rest. */
+/* From the bottom, after a gap each: the third stack, the second, the machine's. Then thread-local
+ * data, and the rest. */
 #define SLOTS ((uintptr_t)0x200000000000)
-#define SLOT_BYTES (64 * MIB)
-#define SLOT_ESCAPE_TOP (4 * MIB + STACK_BYTES)
+#define SLOT_BYTES (92 * MIB)
+#define SLOT_PRIVATE_TOP (4 * MIB + STACK_BYTES)
+#define SLOT_ESCAPE_TOP (SLOT_PRIVATE_TOP + 4 * MIB + STACK_BYTES)
 #define SLOT_STACK_BOTTOM (SLOT_ESCAPE_TOP + 4 * MIB)
 #define SLOT_THREAD_POINTER (SLOT_BYTES - 2 * PAGE_BYTES)
 #define SLOT_THREAD (SLOT_BYTES - PAGE_BYTES)

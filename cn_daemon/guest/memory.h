@@ -1,6 +1,8 @@
 /* The program's accesses: which memory an address is in, and how to reach it. */
 #pragma once
 
+#include "cn_daemon/core/window.h"
+#include "cn_daemon/guest/checkpoint.h"
 #include "cn_daemon/guest/pages.h"
 #include "cn_daemon/guest/state.h"
 
@@ -55,6 +57,12 @@ static inline void memory_sync(void)
     }
 }
 
+/* A load and a store for each 32 bytes, as the C library's memcpy makes. */
+static inline uint64_t copy_instructions(size_t size)
+{
+    return (size + 15) / 16;
+}
+
 enum memory_kind {
     MEMORY_DIRECT, /* the thread's own, a constant, or nobody's, which faults as it would anywhere
                     */
@@ -67,7 +75,9 @@ enum memory_kind {
 enum memory_kind memory_classify(uintptr_t pointer, size_t size, recxl_addr *address);
 
 /* Behind the stubs in spin.c, which give them their public names. */
-const void *memory_load(const void *from, size_t size);
+struct loaded memory_issue_load(const void *from, size_t size, uint64_t address_ready);
+struct loaded memory_load(const void *from, size_t size, uint64_t address_ready,
+                          struct caller caller);
 void *memory_open(void *address, size_t size);
 /* Like recxl_close, but returns whether it wrote, and leaves the spin detector to the caller. */
 bool memory_close(void);

@@ -12,13 +12,16 @@ enum message_kind {
     MESSAGE_KINDS
 };
 
-/* The used parts of a slot: of the second stack, and from the stack pointer to the end. */
+/* The used parts of a slot: of the third and second stacks, and from the stack pointer to the end.
+ */
 enum {
-    PARTS = 2
+    PARTS = 3
 };
 
-static const uintptr_t PART_ENDS[PARTS] = {SLOT_ESCAPE_TOP, SLOT_THREAD + sizeof(struct thread)};
-static const uintptr_t PART_LIMITS[PARTS] = {STACK_BYTES, SLOT_THREAD - SLOT_STACK_BOTTOM};
+static const uintptr_t PART_ENDS[PARTS] = {SLOT_PRIVATE_TOP, SLOT_ESCAPE_TOP,
+                                           SLOT_THREAD + sizeof(struct thread)};
+static const uintptr_t PART_LIMITS[PARTS] = {STACK_BYTES, STACK_BYTES,
+                                             SLOT_THREAD - SLOT_STACK_BOTTOM};
 
 struct guest_message {
     uint32_t kind;
@@ -76,8 +79,9 @@ void migration_send_thread(struct host *host, struct task *task)
     struct guest_message message = {task->is_remote ? MESSAGE_RETURN : MESSAGE_MIGRATE,
                                     .handle = thread->handle};
     if (!now.is_whole_cluster) {
-        message.part_bytes[0] = slot + PART_ENDS[0] - thread->escape_top;
-        message.part_bytes[1] = slot + PART_ENDS[1] - (uintptr_t)thread->stack_pointer;
+        message.part_bytes[0] = slot + PART_ENDS[0] - thread->private_top;
+        message.part_bytes[1] = slot + PART_ENDS[1] - thread->escape_top;
+        message.part_bytes[2] = slot + PART_ENDS[2] - (uintptr_t)thread->stack_pointer;
     }
     task->sent.size = 0;
     buffer_append(&task->sent, &message, sizeof message);
@@ -152,10 +156,14 @@ static bool read_message(struct guest_message *message, const uint8_t *bytes, si
         return false;
     }
     memcpy(message, bytes, sizeof *message);
-    return message->kind < MESSAGE_KINDS &&
-           (message->kind == MESSAGE_END || handle_id(message->handle) < MAX_THREADS) &&
-           message->part_bytes[0] <= PART_LIMITS[0] && message->part_bytes[1] <= PART_LIMITS[1] &&
-           size == sizeof *message + message->part_bytes[0] + message->part_bytes[1];
+    size_t total = sizeof *message;
+    for (unsigned part = 0; part < PARTS; total += message->part_bytes[part++]) {
+        if (message->part_bytes[part] > PART_LIMITS[part]) {
+            return false;
+        }
+    }
+    return size == total && message->kind < MESSAGE_KINDS &&
+           (message->kind == MESSAGE_END || handle_id(message->handle) < MAX_THREADS);
 }
 
 void migration_receive(struct host *host, const uint8_t *bytes, size_t size)

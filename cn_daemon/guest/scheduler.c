@@ -241,6 +241,9 @@ static void reschedule(bool yields)
 
 void recxl_tick(void)
 {
+    if (recxl_running_ahead) {
+        recxl_ahead_stop();
+    }
     spin_catch_up();
     reschedule(false);
 }

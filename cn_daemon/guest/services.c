@@ -42,6 +42,11 @@ uint32_t recxl_sys_epoch(void)
     return now.cpu->host->view.epoch;
 }
 
+void recxl_sys_end_setup(void)
+{
+    setup_end();
+}
+
 void recxl_sys_spawn(uint32_t handle, void *argument)
 {
     setup_end();
@@ -78,6 +83,10 @@ void recxl_sys_exit(int status)
 uint64_t recxl_sys_now_ps(void)
 {
     spin_note_effect();
+    memory_prepare();
+    if (now.worker != NULL) {
+        window_drain(now.worker); /* as clock_gettime's own fence does */
+    }
     return clock_ps();
 }
 

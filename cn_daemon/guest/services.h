@@ -30,6 +30,7 @@ uint32_t recxl_sys_handle(uint32_t id);
 bool recxl_sys_died(uint32_t handle);
 /* Goes up with each recovery. */
 uint32_t recxl_sys_epoch(void);
+void recxl_sys_end_setup(void);
 /* Ends the set-up, and has the thread's CN call recxl_program_thread(argument). */
 void recxl_sys_spawn(uint32_t handle, void *argument);
 _Noreturn void recxl_sys_end_thread(void);

@@ -14,7 +14,8 @@
 enum {
     SHORTEST_PERIOD = 16,
     LONGEST_PERIOD = 8192,
-    MAX_PROBE_STEPS = 100,
+    MAX_PROBE_STEPS = 170,
+    ROUNDS_TO_SETTLE = 2,      /* until all times in the state are tokens */
     HASHED_BYTES_PER_HOOK = 4, /* a large stack is hashed less often */
     POLLS_BEFORE_PROBE = 32,
     POLLS_BEFORE_RUNNING_AHEAD = 48,
@@ -25,7 +26,7 @@ enum {
 int64_t recxl_spin_countdown;
 
 void spin_probe(const uint64_t *saved);
-const void *spin_poll(const void *from, size_t size);
+struct loaded spin_poll(const void *from, size_t size, uint64_t address_ready);
 
 /*
  * Each hook that a spin loop can go through starts in one of these stubs. When a probe is due, the
@@ -48,8 +49,8 @@ const void *spin_poll(const void *from, size_t size);
             ".size " #name ", . - " #name "\n"                                       \
             ".popsection\n")
 
-PROBED(recxl_load_at, memory_load);
-PROBED(recxl_poll_at, spin_poll);
+PROBED(recxl_issue_load, memory_issue_load);
+PROBED(recxl_issue_poll, spin_poll);
 PROBED(recxl_open_at, memory_open);
 PROBED(recxl_pause, services_pause);
 PROBED(recxl_sys_swap_lock, services_swap_lock);
@@ -91,8 +92,11 @@ static uint64_t hash_state(struct spin *spin, const uint64_t *saved)
     uintptr_t slot = slot_of(handle_id(thread->handle));
     size_t bytes = slot + SLOT_THREAD_POINTER - (uintptr_t)saved;
     size_t escaped = thread_is_main(thread) ? 0 : slot + SLOT_ESCAPE_TOP - recxl_escape_top;
-    spin->hashed_bytes += bytes + escaped;
-    return XXH3_64bits_withSeed(saved, bytes, XXH3_64bits(pointer_to(recxl_escape_top), escaped));
+    size_t private = slot + SLOT_PRIVATE_TOP - recxl_private_top;
+    spin->hashed_bytes += bytes + escaped + private;
+    uint64_t hash = XXH3_64bits(pointer_to(recxl_escape_top), escaped);
+    hash = XXH3_64bits_withSeed(pointer_to(recxl_private_top), private, hash);
+    return XXH3_64bits_withSeed(saved, bytes, hash);
 }
 
 static void set_anchor(struct spin *spin, const uint64_t *saved)
@@ -100,6 +104,7 @@ static void set_anchor(struct spin *spin, const uint64_t *saved)
     spin->anchor = saved;
     spin->anchor_locks = spin->locks_held;
     spin->has_hash = false;
+    spin->rounds = 0;
     memcpy(spin->anchor_words, saved, sizeof spin->anchor_words);
 }
 
@@ -111,6 +116,28 @@ static void sleep_through_loop(struct spin *spin)
     scheduler_sleep(spin->watches, spin->watch_count, NEVER,
                     spin->watch_count > 0 ? "a value to change, in a spin loop"
                                           : "nothing, in an endless loop");
+}
+
+/* The thread is at the anchor again. Its registers are cheap to compare, so they come first. */
+static void compare_rounds(struct spin *spin, const uint64_t *saved)
+{
+    bool is_settled = ++spin->rounds > ROUNDS_TO_SETTLE;
+    if (memcmp(saved, spin->anchor_words, sizeof spin->anchor_words) != 0) {
+        if (!is_settled) {
+            memcpy(spin->anchor_words, saved, sizeof spin->anchor_words);
+            spin->has_hash = false;
+        }
+        return;
+    }
+    uint64_t hash = hash_state(spin, saved);
+    if (spin->has_hash && hash == spin->hash) {
+        sleep_through_loop(spin);
+    } else if (!spin->has_hash || !is_settled) {
+        spin->has_hash = true;
+        spin->hash = hash;
+    } else if (spin->watch_count <= 1) {
+        spin_end_probe(spin); /* it has been round, so it counts */
+    }
 }
 
 /* To sleep inside a lock that the loop takes would keep out the very thread that it waits for. */
@@ -131,16 +158,8 @@ void spin_probe(const uint64_t *saved)
                                                       : saved > spin->anchor) {
         set_anchor(spin, saved);
     } else if (saved == spin->anchor && spin->locks_held == spin->anchor_locks &&
-               memcmp(saved, spin->anchor_words, sizeof spin->anchor_words) == 0) {
-        uint64_t hash = hash_state(spin, saved);
-        if (!spin->has_hash) {
-            spin->has_hash = true;
-            spin->hash = hash;
-        } else if (hash == spin->hash) {
-            sleep_through_loop(spin);
-        } else if (spin->watch_count <= 1) {
-            spin_end_probe(spin); /* it has been round, so it counts */
-        }
+               saved[SAVED_WORDS - 1] == spin->anchor_words[SAVED_WORDS - 1]) {
+        compare_rounds(spin, saved);
     }
 }
 
@@ -165,21 +184,23 @@ static void nap(struct spin *spin)
 }
 
 /* The nap comes after the load, so the program acts on the value that it did load. */
-__attribute__((noinline)) static const void *poll_model(const void *from, size_t size)
+__attribute__((noinline)) static struct loaded
+poll_model(const void *from, size_t size, uint64_t address_ready, struct caller caller)
 {
     struct spin *spin = &now.thread->spin;
     uintptr_t address = (uintptr_t)from;
     bool repeats = spin->last_load == address;
-    const void *loaded = memory_load(from, size);
-    if (loaded == from || spin->last_load != address || address % LINE_BYTES + size > LINE_BYTES) {
+    struct loaded loaded = memory_load(from, size, address_ready, caller);
+    if (recxl_running_ahead || loaded.bytes == from || spin->last_load != address ||
+        address % LINE_BYTES + size > LINE_BYTES) {
         return loaded;
     }
     uint64_t now_ps = recxl_now_ps(now.worker);
     if (!repeats || now_ps > spin->last_poll_ps + POLL_GAP_PS || spin->polled.address != address ||
-        spin->polled.size != size || memcmp(spin->polled.bytes, loaded, size) != 0) {
+        spin->polled.size != size || memcmp(spin->polled.bytes, loaded.bytes, size) != 0) {
         spin->polls = 0;
         spin->polled = (struct watch){address, size, {0}};
-        memcpy(spin->polled.bytes, loaded, size);
+        memcpy(spin->polled.bytes, loaded.bytes, size);
         spin->first_poll_ps = now_ps;
     } else if (++spin->polls == POLLS_BEFORE_PROBE && !spin->is_probing) {
         recxl_spin_countdown = 0;
@@ -193,14 +214,14 @@ __attribute__((noinline)) static const void *poll_model(const void *from, size_t
     return loaded;
 }
 
-const void *spin_poll(const void *from, size_t size)
+struct loaded spin_poll(const void *from, size_t size, uint64_t address_ready)
 {
     if (from != now.polled || size != now.thread->spin.polled.size) {
-        return poll_model(from, size);
+        return poll_model(from, size, address_ready, CALLER);
     }
     now.polls_ahead++;
     recxl_budget--;
-    return now.thread->scratch;
+    return (struct loaded){now.thread->scratch, 0};
 }
 
 void spin_catch_up(void)

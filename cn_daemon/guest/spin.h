@@ -10,6 +10,8 @@
  *    used, or until the value changes. So a loop that gives up takes as long as it should.
  * 3. If such a loop goes on for very long, it also naps, for an eighth of the time that it has
  *    spun.
+ * 4. The times that loads return would differ in every round. So during a probe a load returns a
+ *    token instead, which depends only on its address, and stands for the time.
  */
 #pragma once
 
@@ -18,6 +20,7 @@
 
 enum {
     MAX_WATCHES = 32,
+    READY_TOKENS = 32,
     SAVED_WORDS = 7, /* the six registers that a callee keeps, and the return address */
 };
 
@@ -44,6 +47,8 @@ struct spin {
     uint64_t hash;
     unsigned watch_count;
     struct watch watches[MAX_WATCHES];
+    unsigned rounds;
+    uint64_t token_ps[READY_TOKENS]; /* the first is 0 */
 
     /* The polls in a row. */
     uint64_t polls;
@@ -61,6 +66,21 @@ void spin_end_probe(struct spin *spin);
 void spin_catch_up(void);
 /* Time that passes in a pause or a yield is no work between two polls. */
 void spin_note_delay(uint64_t span_ps);
+
+static inline uint64_t spin_ready_ps(const struct spin *spin, uint64_t ready)
+{
+    return ready < READY_TOKENS ? spin->token_ps[ready] : ready;
+}
+
+static inline uint64_t spin_ready(struct spin *spin, uintptr_t address, uint64_t ready_ps)
+{
+    if (UNLIKELY(spin->is_probing)) {
+        uint64_t token = 1 + address / sizeof(uint32_t) % (READY_TOKENS - 1);
+        spin->token_ps[token] = ready_ps;
+        return token;
+    }
+    return ready_ps;
+}
 
 /* Macros, as `now` is declared after this file. */
 #define spin_note_load(address, bytes, size)                           \

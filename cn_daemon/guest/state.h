@@ -20,15 +20,18 @@
 enum {
     LIBC_CN = 0,         /* it runs main, and holds the C library's state */
     HANDLE_ID_BITS = 20, /* of id + 1; the generation is above them */
+    GUESSES = 509,
+    RECENT_STORES = 64,
 };
 
 /* The part of a thread's state that migrates with it. It lies in the thread's slot. */
 struct thread {
-    _Alignas(LINE_BYTES) uint8_t scratch[MAX_HOOK_LOAD_BYTES];
+    _Alignas(LINE_BYTES) uint8_t scratch[MAX_HOOK_BYTES];
     uint32_t handle;
     void *argument;
     void *stack_pointer;
     uintptr_t escape_top;
+    uintptr_t private_top;
     uint32_t sse_control;
     uint16_t x87_control;
     uint64_t seen_ps;    /* the latest time that it has run at */
@@ -90,6 +93,18 @@ struct task_queue {
     struct task *last;
 };
 
+/* What the load at `site` last got from beyond L1. */
+struct guess {
+    uintptr_t site;
+    uint64_t value;
+};
+
+/* A load of what has just been stored is not done before the value is ready. */
+struct recent_store {
+    uintptr_t word;
+    uint64_t ready_ps;
+};
+
 struct cpu {
     struct host *host;
     struct recxl_worker *worker; /* NULL during the set-up */
@@ -99,6 +114,8 @@ struct cpu {
     bool is_idle;
     uint64_t slice_end_ps;
     void *scheduler_stack;
+    struct recent_store recent_stores[RECENT_STORES];
+    struct guess guesses[GUESSES];
 };
 
 /* The workload's state on one CN. */

@@ -14,7 +14,7 @@ TEST(a_masked_store_goes_through_the_hooks)
         "a.c",
         "void f(int *restrict a, int *b) { for (int i = 0; i < 16; i++) if (b[i]) a[i] = 1; }");
     expect(0, "recxl-cc -O3 -mavx512f -S a.c");
-    assert_contains(file_text("a.s"), "recxl_store_at");
+    assert_contains(file_text("a.s"), "recxl_issue_store");
     assert_null(strstr(file_text("a.s"), ") {%k"));
 }
 

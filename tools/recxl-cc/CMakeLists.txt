@@ -27,7 +27,8 @@ target_link_libraries(assembly_text PUBLIC node)
 add_executable(recxl-cc
     driver/compile.c driver/imports.c driver/link.c driver/main.c driver/request.c
     driver/toolchain.c rewriter/accesses.c rewriter/assembly.c rewriter/counting.c
-    rewriter/escapes.c rewriter/ir.c rewriter/rewrite.c)
+    rewriter/dependences.c rewriter/escapes.c rewriter/ir.c rewriter/library.c rewriter/pointers.c
+    rewriter/rewrite.c rewriter/simplify.c rewriter/speculation.c)
 target_include_directories(recxl-cc SYSTEM PRIVATE ${LLVM_C_INCLUDE})
 target_link_libraries(recxl-cc PRIVATE assembly_text common ${LLVM_LIBRARY})
 add_custom_command(TARGET recxl-cc POST_BUILD

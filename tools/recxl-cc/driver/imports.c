@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "cn_daemon/guest/hooks.h"
 #include "tools/common/words.h"
 
 /* They would act on one CN's process, or wait in the kernel, or the support library lacks them. */
@@ -45,9 +46,13 @@ void import_redirect(const char *name, struct buffer *stubs, struct buffer *rena
         return;
     }
     buffer_printf(renames, "%s recxl.%s\n", name, name);
+    if (hook != NULL) {
+        buffer_printf(stubs, ".section " RUN_AHEAD_SECTION ", \"ax\"\n.quad %#lx, %#lx\n",
+                      RUN_AHEAD_MARKER, RUN_AHEAD_MARKER);
+    }
     buffer_printf(stubs, ".globl recxl.%s\nrecxl.%s:\n", name, name);
     if (hook != NULL) {
-        buffer_printf(stubs, "jmp %s\n", hook);
+        buffer_printf(stubs, "jmp %s\n.text\n", hook);
     } else if (word_matches(name, REFUSED)) {
         buffer_printf(stubs, "mov $1f, %%edi\njmp recxl_sys_refuse\n1: .string \"%s\"\n", name);
     } else {

@@ -35,22 +35,34 @@ static void rewrite_load(struct rewriter *r, LLVMValueRef load)
     uint64_t bytes = stored_bytes(r, LLVMTypeOf(load));
     bool polls = (LLVMGetVolatile(load) || LLVMGetOrdering(load) != LLVMAtomicOrderingNotAtomic) &&
                  bytes <= sizeof(uint64_t) && decides_branch(load, POLL_DEPTH);
-    if (bytes > MAX_HOOK_LOAD_BYTES) {
+    if (!fits_hook(r, load)) {
         LLVMSetOperand(load, 0, build_temporary(r, LLVMTypeOf(load), load));
         build_copy(r, LLVMGetOperand(load, 0), from, bytes);
     } else {
-        LLVMSetOperand(load, 0,
-                       HOOK(r, polls ? "recxl_poll_at" : "recxl_load_at", r->pointer, from,
-                            word_constant(r, bytes)));
+        LLVMTypeRef pair =
+            LLVMStructTypeInContext(r->context, (LLVMTypeRef[]){r->pointer, r->word}, 2, false);
+        LLVMValueRef loaded = HOOK(r, polls ? "recxl_issue_poll" : "recxl_issue_load", pair, from,
+                                   word_constant(r, bytes), ready_of(r, from));
+        LLVMSetOperand(load, 0, LLVMBuildExtractValue(r->builder, loaded, 0, ""));
+        set_ready(r, load, LLVMBuildExtractValue(r->builder, loaded, 1, ""));
     }
-    LLVMSetOrdering(load, LLVMAtomicOrderingNotAtomic);
-    LLVMSetAlignment(load, 1);
-    LLVMSetMetadata(
-        load, LLVMGetMDKindIDInContext(r->context, "invariant.load", strlen("invariant.load")),
-        NULL);
+    loosen_access(r, load);
 }
 
-/* NULL if the value is not simply up to eight bytes. */
+/* Puts the value in recxl_staged. Its padding is cleared, since other threads stage theirs too. */
+static LLVMValueRef build_staged(struct rewriter *r, LLVMValueRef value)
+{
+    LLVMValueRef staged = runtime_variable(r, "recxl_staged");
+    LLVMTypeKind kind = LLVMGetTypeKind(LLVMTypeOf(value));
+    if (kind == LLVMStructTypeKind || kind == LLVMArrayTypeKind) {
+        LLVMBuildStore(r->builder, LLVMConstNull(LLVMVectorType(r->byte, MAX_HOOK_BYTES)), staged);
+    }
+    LLVMBuildStore(r->builder, value, staged);
+    return stored_bytes(r, LLVMTypeOf(value)) <= sizeof(uint64_t)
+               ? LLVMBuildLoad2(r->builder, r->word, staged, "")
+               : word_constant(r, 0);
+}
+
 static LLVMValueRef build_word(struct rewriter *r, LLVMValueRef value)
 {
     LLVMTypeRef type = LLVMTypeOf(value);
@@ -62,7 +74,7 @@ static LLVMValueRef build_word(struct rewriter *r, LLVMValueRef value)
         stored_bytes(r, type) > sizeof(uint64_t) ||
         (kind == LLVMVectorTypeKind &&
          LLVMGetTypeKind(LLVMGetElementType(type)) == LLVMPointerTypeKind)) {
-        return NULL;
+        return build_staged(r, value);
     }
     LLVMTypeRef bits =
         LLVMIntTypeInContext(r->context, (unsigned)LLVMSizeOfTypeInBits(r->layout, type));
@@ -75,10 +87,9 @@ static void rewrite_store(struct rewriter *r, LLVMValueRef store)
     LLVMValueRef value = LLVMGetOperand(store, 0);
     LLVMValueRef to = LLVMGetOperand(store, 1);
     uint64_t bytes = stored_bytes(r, LLVMTypeOf(value));
-    LLVMValueRef word =
-        build_word(r, LLVMIsUndef(value) ? LLVMConstNull(LLVMTypeOf(value)) : value);
-    if (word != NULL) {
-        HOOK(r, "recxl_store_at", r->nothing, to, word, word_constant(r, bytes));
+    if (fits_hook(r, store)) {
+        HOOK(r, "recxl_issue_store", r->nothing, to, build_word(r, value), word_constant(r, bytes),
+             ready_of(r, to), ready_of(r, value));
     } else {
         LLVMValueRef temporary = build_temporary(r, LLVMTypeOf(value), store);
         LLVMBuildStore(r->builder, value, temporary);
@@ -106,9 +117,6 @@ static void rewrite_memory_intrinsic(struct rewriter *r, LLVMValueRef call)
     LLVMValueRef to = LLVMGetOperand(call, 0);
     LLVMValueRef second = LLVMGetOperand(call, 1);
     bool fills = calls(call, "llvm.memset");
-    if (is_private(to) && (fills || is_private(second))) {
-        return;
-    }
     LLVMValueRef bytes = LLVMBuildIntCast2(r->builder, LLVMGetOperand(call, 2), r->word, false, "");
     if (fills) {
         HOOK(r, "recxl_fill", r->pointer, to,
@@ -119,14 +127,22 @@ static void rewrite_memory_intrinsic(struct rewriter *r, LLVMValueRef call)
     LLVMInstructionEraseFromParent(call);
 }
 
+/* A tail call may not be given a local. */
+static bool is_forwarded(LLVMValueRef call, unsigned index)
+{
+    return LLVMIsAArgument(LLVMGetOperand(call, index)) && is_private(LLVMGetOperand(call, index));
+}
+
+/* The code generator's own copy must not read through a pointer that may have been guessed. */
 static void copy_arguments_by_value(struct rewriter *r, LLVMValueRef call)
 {
     for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
         LLVMAttributeRef by_value = call_attribute(call, i + 1, "byval");
-        if (by_value != NULL && !is_private(LLVMGetOperand(call, i))) {
+        if (by_value != NULL && !LLVMIsAAllocaInst(LLVMGetOperand(call, i)) &&
+            !is_forwarded(call, i)) {
             LLVMTypeRef type = LLVMGetTypeAttributeValue(by_value);
             LLVMValueRef temporary = build_temporary(r, type, call);
-            LLVMSetAlignment(temporary, MAX_HOOK_LOAD_BYTES);
+            LLVMSetAlignment(temporary, MAX_HOOK_BYTES);
             build_copy(r, temporary, LLVMGetOperand(call, i), LLVMABISizeOfType(r->layout, type));
             LLVMSetOperand(call, i, temporary);
         }
@@ -145,10 +161,9 @@ static void replace_with_hook(struct rewriter *r, LLVMValueRef instruction, cons
 /* Any other intrinsic that touches memory faults on a shared page, as library code does. */
 static void rewrite_call(struct rewriter *r, LLVMValueRef call)
 {
-    if (LLVMIsAInlineAsm(LLVMGetCalledValue(call))) {
+    if (is_assembly(call)) {
         rewrite_assembly(r, call);
-    } else if (calls(call, "llvm.memcpy") || calls(call, "llvm.memmove") ||
-               calls(call, "llvm.memset")) {
+    } else if (is_memory_intrinsic(call)) {
         rewrite_memory_intrinsic(r, call);
     } else if (calls(call, "llvm.x86.sse2.mfence")) {
         replace_with_hook(r, call, "recxl_mfence");
@@ -173,14 +188,13 @@ static void rewrite_call(struct rewriter *r, LLVMValueRef call)
 void rewrite_access(struct rewriter *r, LLVMValueRef instruction)
 {
     build_before(r, instruction);
-    if (LLVMIsALoadInst(instruction) && !is_private(LLVMGetOperand(instruction, 0))) {
+    if (LLVMIsALoadInst(instruction)) {
         rewrite_load(r, instruction);
-    } else if (LLVMIsAStoreInst(instruction) && !is_private(LLVMGetOperand(instruction, 1))) {
+    } else if (LLVMIsAStoreInst(instruction)) {
         rewrite_store(r, instruction);
     } else if (LLVMIsAAtomicRMWInst(instruction) || LLVMIsAAtomicCmpXchgInst(instruction)) {
         rewrite_atomic(r, instruction);
-    } else if (LLVMIsAFenceInst(instruction) && !LLVMIsAtomicSingleThread(instruction) &&
-               LLVMGetOrdering(instruction) == LLVMAtomicOrderingSequentiallyConsistent) {
+    } else if (is_full_fence(instruction)) {
         replace_with_hook(r, instruction, "recxl_mfence");
     } else if (is_call(instruction)) {
         rewrite_call(r, instruction);

@@ -1,6 +1,8 @@
 /*
  * A local whose address may reach another thread moves to the second stack, which for main is
- * shared memory. The rest stay on the machine's stack, and their accesses need no hook.
+ * shared memory. The rest are private. Of those, only the simple ones stay on the machine's stack,
+ * and the others move to a third. So frames are quick to save at a miss, and no store through a
+ * pointer can reach a return address.
  */
 #include <stdlib.h>
 
@@ -8,11 +10,10 @@
 
 enum {
     FRAME_ALIGNMENT = 16,
-    MAX_CLEARED_BYTES = 256,
 };
 
 struct frame {
-    LLVMValueRef top; /* recxl_escape_top */
+    LLVMValueRef top; /* the runtime's variable */
     LLVMValueRef entry_top;
     LLVMValueRef base;
     uint64_t bytes;
@@ -22,8 +23,7 @@ struct frame {
 
 static bool call_keeps(LLVMValueRef call, LLVMValueRef pointer)
 {
-    if (LLVMIsAInlineAsm(LLVMGetCalledValue(call)) || calls(call, "llvm.va_") ||
-        calls(call, "llvm.assume")) {
+    if (is_assembly(call) || calls(call, "llvm.va_") || calls(call, "llvm.assume")) {
         return false;
     }
     for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
@@ -101,7 +101,7 @@ static void copy_escaping_arguments(struct rewriter *r)
             LLVMTypeRef type = LLVMGetTypeAttributeValue(by_value);
             LLVMBasicBlockRef entry = LLVMGetEntryBasicBlock(r->function);
             LLVMValueRef local = build_temporary(r, type, LLVMGetFirstInstruction(entry));
-            LLVMSetAlignment(local, MAX_HOOK_LOAD_BYTES);
+            LLVMSetAlignment(local, MAX_HOOK_BYTES);
             LLVMReplaceAllUsesWith(argument, local);
             build_at_start(r, entry);
             LLVMBuildMemCpy(r->builder, local, 1, argument, 1,
@@ -124,7 +124,7 @@ static void gather_static_locals(struct rewriter *r, const struct instructions *
     }
 }
 
-/* Takes `bytes` off the second stack, and returns the new top as a number. */
+/* Takes `bytes` off the stack, and returns the new top as a number. */
 static LLVMValueRef build_push(struct rewriter *r, const struct frame *frame, LLVMValueRef top,
                                LLVMValueRef bytes, unsigned alignment)
 {
@@ -155,13 +155,22 @@ static bool returns_twice(LLVMValueRef instruction)
            call_attribute(instruction, LLVMAttributeFunctionIndex, "returns_twice") != NULL;
 }
 
+static bool has_argument_by_value(LLVMValueRef call)
+{
+    bool has = false;
+    for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+        has |= call_attribute(call, i + 1, "byval") != NULL;
+    }
+    return has && LLVMGetTailCallKind(call) != LLVMTailCallKindMustTail;
+}
+
 /* Frames that an exception or a longjmp has skipped have not given their room back. */
 static void keep_top(struct rewriter *r, const struct frame *frame, LLVMValueRef at)
 {
     if (LLVMIsAReturnInst(at)) {
         LLVMValueRef before = LLVMGetPreviousInstruction(at);
-        bool is_tail = before != NULL && LLVMIsACallInst(before) &&
-                       LLVMGetTailCallKind(before) == LLVMTailCallKindMustTail;
+        bool is_tail = before != NULL && LLVMIsACallInst(before) && LLVMIsTailCall(before) &&
+                       !has_argument_by_value(before);
         build_before(r, is_tail ? before : at);
         LLVMBuildStore(r->builder, frame->entry_top, frame->top);
     } else if ((LLVMIsALandingPadInst(at) || returns_twice(at)) && !frame->is_dynamic) {
@@ -174,8 +183,6 @@ static void keep_top(struct rewriter *r, const struct frame *frame, LLVMValueRef
     } else if (frame->is_dynamic && calls(at, "llvm.stackrestore")) {
         build_before(r, at);
         LLVMBuildStore(r->builder, LLVMGetOperand(at, 0), frame->top);
-        LLVMInstructionEraseFromParent(at);
-    } else if (calls(at, "llvm.lifetime") && !is_private(LLVMGetOperand(at, 1))) {
         LLVMInstructionEraseFromParent(at);
     }
 }
@@ -191,7 +198,6 @@ static uint64_t place_in_frame(struct rewriter *r, struct frame *frame, LLVMValu
 
 static void build_frame(struct rewriter *r, struct frame *frame, const struct instructions *moved)
 {
-    frame->top = runtime_variable(r, "recxl_escape_top");
     build_at_start(r, LLVMGetEntryBasicBlock(r->function));
     frame->entry_top = LLVMBuildLoad2(r->builder, r->word, frame->top, "");
     frame->base =
@@ -209,23 +215,23 @@ static void build_frame(struct rewriter *r, struct frame *frame, const struct in
 }
 
 /* If one array of variable length moves, all do, so that one saved top serves for them. */
-void move_escaping_locals(struct rewriter *r)
+static void move_locals(struct rewriter *r, const char *top,
+                        bool (*must_move)(const struct rewriter *r, LLVMValueRef local))
 {
-    copy_escaping_arguments(r);
     struct instructions all = instructions_of(r->function);
     struct instructions moved = {0};
     struct instructions others = {0};
-    struct frame frame = {.alignment = FRAME_ALIGNMENT};
+    struct frame frame = {runtime_variable(r, top), .alignment = FRAME_ALIGNMENT};
     bool catches = false;
     gather_static_locals(r, &all);
     for (size_t i = 0; i < all.count; i++) {
         LLVMValueRef at = all.items[i];
-        bool escaping = LLVMIsAAllocaInst(at) && escapes(at);
-        if (escaping && is_static(r, at)) {
+        bool moves = LLVMIsAAllocaInst(at) && must_move(r, at);
+        if (moves && is_static(r, at)) {
             place_in_frame(r, &frame, at);
             instructions_add(&moved, at);
         } else {
-            frame.is_dynamic |= escaping;
+            frame.is_dynamic |= moves;
             catches |= LLVMIsALandingPadInst(at) || returns_twice(at);
             instructions_add(&others, at);
         }
@@ -246,22 +252,47 @@ void move_escaping_locals(struct rewriter *r)
     free(others.items);
 }
 
+static bool is_escaping(const struct rewriter *r, LLVMValueRef local)
+{
+    (void)r;
+    return escapes(local);
+}
+
+void move_escaping_locals(struct rewriter *r)
+{
+    copy_escaping_arguments(r);
+    move_locals(r, "recxl_escape_top", is_escaping);
+}
+
+static bool is_not_simple(const struct rewriter *r, LLVMValueRef local)
+{
+    return !is_simple_local(r, local);
+}
+
+void move_private_locals(struct rewriter *r)
+{
+    move_locals(r, "recxl_private_top", is_not_simple);
+}
+
 /*
- * The runtime's frames leave host addresses on the stack. A struct's padding could take them to
- * shared memory, and so make the digest differ from run to run. This takes no model time.
+ * What earlier frames leave on a stack can differ from one engine to another. A struct's padding
+ * could take that to shared memory, and so into the digest. This takes no model time.
  */
 void clear_small_locals(struct rewriter *r, const struct instructions *own)
 {
     for (size_t i = 0; i < own->count && LLVMIsAAllocaInst(own->items[i]); i++) {
         LLVMValueRef local = own->items[i];
-        LLVMTypeKind kind = LLVMGetTypeKind(LLVMGetAllocatedType(local));
-        if ((kind != LLVMStructTypeKind && kind != LLVMArrayTypeKind) || !is_static(r, local) ||
-            static_bytes(r, local) > MAX_CLEARED_BYTES) {
+        if (!is_static(r, local) || static_bytes(r, local) - 1 >= MAX_CLEARED_BYTES) {
             continue;
         }
         build_at_start(r, LLVMGetEntryBasicBlock(r->function));
-        LLVMValueRef zeroes =
-            LLVMConstNull(LLVMArrayType2(r->word, static_bytes(r, local) / sizeof(uint64_t)));
-        LLVMSetAlignment(LLVMBuildStore(r->builder, zeroes, local), 1);
+        LLVMValueRef zeroes = LLVMConstNull(LLVMGetAllocatedType(local));
+        LLVMValueRef to = local;
+        if (!is_simple_local(r, local)) {
+            zeroes = LLVMConstNull(LLVMVectorType(r->byte, (unsigned)static_bytes(r, local)));
+            to = LLVMBuildSelect(r->builder, build_is_running_ahead(r),
+                                 runtime_variable(r, "recxl_staged"), local, "");
+        }
+        LLVMSetAlignment(LLVMBuildStore(r->builder, zeroes, to), 1);
     }
 }

@@ -1,8 +1,13 @@
 /* Small things that LLVM's C API lacks. */
 #include <llvm-c/DebugInfo.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "tools/recxl-cc/rewriter/state.h"
+
+enum {
+    MAX_HOOK_ARGUMENTS = 5
+};
 
 void instructions_add(struct instructions *list, LLVMValueRef instruction)
 {
@@ -51,10 +56,18 @@ void add_attribute(struct rewriter *r, LLVMValueRef function, const char *name)
                             LLVMCreateEnumAttribute(r->context, attribute_kind(name), 0));
 }
 
+void add_text_attribute(struct rewriter *r, LLVMValueRef function, const char *name,
+                        const char *value)
+{
+    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                            LLVMCreateStringAttribute(r->context, name, (unsigned)strlen(name),
+                                                      value, (unsigned)strlen(value)));
+}
+
 LLVMValueRef build_hook(struct rewriter *r, const char *name, LLVMTypeRef result,
                         LLVMValueRef *arguments, unsigned count)
 {
-    LLVMTypeRef types[3];
+    LLVMTypeRef types[MAX_HOOK_ARGUMENTS];
     ASSERT(count <= COUNT_OF(types));
     for (unsigned i = 0; i < count; i++) {
         types[i] = LLVMTypeOf(arguments[i]);
@@ -66,6 +79,47 @@ LLVMValueRef build_hook(struct rewriter *r, const char *name, LLVMTypeRef result
         add_attribute(r, hook, "nounwind");
     }
     return LLVMBuildCall2(r->builder, type, hook, arguments, count, "");
+}
+
+static void define_hook_if(const struct rewriter *outer, LLVMValueRef function, const char *name,
+                           LLVMTypeRef result)
+{
+    struct rewriter r = *outer;
+    LLVMValueRef parameters[MAX_HOOK_ARGUMENTS];
+    LLVMGetParams(function, parameters);
+    LLVMSetLinkage(function, LLVMInternalLinkage);
+    add_attribute(&r, function, "alwaysinline");
+    LLVMBasicBlockRef entry = LLVMAppendBasicBlockInContext(r.context, function, "");
+    LLVMBasicBlockRef rare = LLVMAppendBasicBlockInContext(r.context, function, "");
+    LLVMBasicBlockRef usual = LLVMAppendBasicBlockInContext(r.context, function, "");
+    r.builder = LLVMCreateBuilderInContext(r.context);
+    LLVMPositionBuilderAtEnd(r.builder, entry);
+    LLVMBuildCondBr(r.builder, parameters[0], rare, usual);
+    LLVMPositionBuilderAtEnd(r.builder, rare);
+    LLVMValueRef call = build_hook(&r, name, result, parameters + 1, LLVMCountParams(function) - 1);
+    add_attribute(&r, LLVMGetCalledValue(call), "cold");
+    LLVMBuildRet(r.builder, result != r.nothing ? call : NULL);
+    LLVMPositionBuilderAtEnd(r.builder, usual);
+    LLVMBuildRet(r.builder, result != r.nothing ? parameters[1] : NULL);
+    LLVMDisposeBuilder(r.builder);
+}
+
+/* The C API cannot split a block, so the branch is in a function that is inlined afterwards. */
+LLVMValueRef build_hook_if(struct rewriter *r, LLVMValueRef condition, const char *name,
+                           LLVMTypeRef result, LLVMValueRef *arguments, unsigned count)
+{
+    LLVMValueRef all[MAX_HOOK_ARGUMENTS] = {condition};
+    ASSERT(count < MAX_HOOK_ARGUMENTS);
+    for (unsigned i = 0; i < count; i++) {
+        all[i + 1] = arguments[i];
+    }
+    char *wrapper = mem_printf("%s.if", name);
+    LLVMValueRef call = build_hook(r, wrapper, result, all, count + 1);
+    if (LLVMIsDeclaration(LLVMGetCalledValue(call))) {
+        define_hook_if(r, LLVMGetCalledValue(call), name, result);
+    }
+    free(wrapper);
+    return call;
 }
 
 LLVMValueRef build_temporary(struct rewriter *r, LLVMTypeRef type, LLVMValueRef here)
@@ -92,6 +146,13 @@ LLVMValueRef word_constant(struct rewriter *r, uint64_t value)
     return LLVMConstInt(r->word, value, false);
 }
 
+int compare_keys(const void *left, const void *right)
+{
+    const void *a = *(const void *const *)left;
+    const void *b = *(const void *const *)right;
+    return ((uintptr_t)a > (uintptr_t)b) - ((uintptr_t)a < (uintptr_t)b);
+}
+
 bool is_call(LLVMValueRef instruction)
 {
     return LLVMIsACallInst(instruction) || LLVMIsAInvokeInst(instruction) ||
@@ -107,6 +168,37 @@ bool calls(LLVMValueRef instruction, const char *prefix)
     return length >= strlen(prefix) && memcmp(name, prefix, strlen(prefix)) == 0;
 }
 
+bool is_assembly(LLVMValueRef instruction)
+{
+    return is_call(instruction) && LLVMIsAInlineAsm(LLVMGetCalledValue(instruction));
+}
+
+bool is_function_call(LLVMValueRef instruction)
+{
+    return is_call(instruction) && !is_assembly(instruction) && !calls(instruction, "llvm.");
+}
+
+bool is_arithmetic_call(LLVMValueRef instruction)
+{
+    LLVMAttributeRef memory =
+        calls(instruction, "llvm.")
+            ? call_attribute(instruction, LLVMAttributeFunctionIndex, "memory")
+            : NULL;
+    return memory != NULL && LLVMGetEnumAttributeValue(memory) == 0;
+}
+
+bool is_memory_intrinsic(LLVMValueRef instruction)
+{
+    return calls(instruction, "llvm.memcpy") || calls(instruction, "llvm.memmove") ||
+           calls(instruction, "llvm.memset");
+}
+
+bool is_full_fence(LLVMValueRef instruction)
+{
+    return LLVMIsAFenceInst(instruction) && !LLVMIsAtomicSingleThread(instruction) &&
+           LLVMGetOrdering(instruction) == LLVMAtomicOrderingSequentiallyConsistent;
+}
+
 LLVMAttributeRef parameter_attribute(LLVMValueRef function, LLVMAttributeIndex index,
                                      const char *name)
 {
@@ -119,33 +211,6 @@ LLVMAttributeRef call_attribute(LLVMValueRef call, LLVMAttributeIndex index, con
     LLVMValueRef callee = LLVMGetCalledValue(call);
     return attribute == NULL && LLVMIsAFunction(callee) ? parameter_attribute(callee, index, name)
                                                         : attribute;
-}
-
-static bool is_by_value(LLVMValueRef argument)
-{
-    LLVMValueRef function = LLVMGetParamParent(argument);
-    unsigned index = 0;
-    while (LLVMGetParam(function, index) != argument) {
-        index++;
-    }
-    return parameter_attribute(function, index + 1, "byval") != NULL;
-}
-
-/* The locals that escape have been moved by now. Other address spaces are segment registers. */
-bool is_private(LLVMValueRef pointer)
-{
-    if (LLVMGetPointerAddressSpace(LLVMTypeOf(pointer)) != 0) {
-        return true;
-    }
-    while (LLVMIsAGetElementPtrInst(pointer) ||
-           (LLVMIsAConstantExpr(pointer) && LLVMGetConstOpcode(pointer) == LLVMGetElementPtr)) {
-        pointer = LLVMGetOperand(pointer, 0);
-    }
-    if (LLVMIsAGlobalVariable(pointer)) {
-        return LLVMIsGlobalConstant(pointer) || LLVMIsThreadLocal(pointer);
-    }
-    return LLVMIsAAllocaInst(pointer) || calls(pointer, "llvm.threadlocal.address") ||
-           (LLVMIsAArgument(pointer) && is_by_value(pointer));
 }
 
 void report(struct rewriter *r, LLVMValueRef instruction, const char *text)

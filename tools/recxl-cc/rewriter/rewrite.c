@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "tools/common/words.h"
 #include "tools/recxl-cc/rewriter/state.h"
 
 static bool fail(const char *what, const char *detail)
@@ -36,17 +37,13 @@ static void keep_library_calls(struct rewriter *r)
     static const char *const NAMES[] = {"no-builtin-memcmp", "no-builtin-bcmp",
                                         "no-builtin-mempcpy"};
     for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
-        LLVMAddAttributeAtIndex(
-            r->function, LLVMAttributeFunctionIndex,
-            LLVMCreateStringAttribute(r->context, NAMES[i], (unsigned)strlen(NAMES[i]), "", 0));
+        add_text_attribute(r, r->function, NAMES[i], "");
     }
 }
 
 static bool is_own_access(LLVMValueRef instruction)
 {
-    LLVMValueRef pointer = LLVMIsALoadInst(instruction)    ? LLVMGetOperand(instruction, 0)
-                           : LLVMIsAStoreInst(instruction) ? LLVMGetOperand(instruction, 1)
-                                                           : NULL;
+    LLVMValueRef pointer = pointer_of(instruction);
     size_t length = 0;
     return pointer != NULL && LLVMIsAGlobalVariable(pointer) &&
            strcmp(LLVMGetValueName2(pointer, &length), "recxl_escape_top") == 0;
@@ -54,6 +51,7 @@ static bool is_own_access(LLVMValueRef instruction)
 
 static void rewrite_function(struct rewriter *r)
 {
+    simplify_function(r);
     move_escaping_locals(r);
     struct instructions all = instructions_of(r->function);
     struct instructions own = {0};
@@ -62,14 +60,41 @@ static void rewrite_function(struct rewriter *r)
             instructions_add(&own, all.items[i]);
         }
     }
+    find_dependences(r, &own);
     count_instructions(r, &own);
     clear_small_locals(r, &own);
+    build_dependences(r, &own);
     for (size_t i = 0; i < own.count; i++) {
-        rewrite_access(r, own.items[i]);
+        bool is_left = pointer_of(own.items[i]) != NULL && !is_hooked(r, own.items[i]);
+        guard_instruction(r, own.items[i]);
+        if (!is_left) {
+            rewrite_access(r, own.items[i]);
+        }
     }
+    finish_dependences(r);
+    move_private_locals(r);
     keep_library_calls(r);
     free(all.items);
     free(own.items);
+}
+
+/* support/start.c times a program from main unless one of its files defines this symbol. */
+static void note_setup(struct rewriter *r)
+{
+    for (LLVMValueRef at = LLVMGetFirstFunction(r->module); at != NULL;
+         at = LLVMGetNextFunction(at)) {
+        size_t length = 0;
+        if (LLVMGetFirstUse(at) != NULL &&
+            word_matches(LLVMGetValueName2(at, &length),
+                         "pthread_create thrd_create "
+                         "recxl_roi_begin _ZNSt6thread15_M_start*")) {
+            LLVMValueRef symbol = LLVMAddGlobal(r->module, r->byte, "recxl_program_has_setup");
+            LLVMSetInitializer(symbol, LLVMConstNull(r->byte));
+            LLVMSetGlobalConstant(symbol, true);
+            LLVMSetLinkage(symbol, LLVMWeakAnyLinkage);
+            return;
+        }
+    }
 }
 
 static bool rewrite_module(struct rewriter *r, const struct rewrite_job *job)
@@ -78,12 +103,16 @@ static bool rewrite_module(struct rewriter *r, const struct rewrite_job *job)
     if (!run_passes(r, "function(scalarize-masked-mem-intrin)")) {
         return false;
     }
+    if (!job->weakens) {
+        note_setup(r);
+    }
     struct instructions functions = {0};
     for (LLVMValueRef at = LLVMGetFirstFunction(r->module); at != NULL;
          at = LLVMGetNextFunction(at)) {
         if (!LLVMIsDeclaration(at) &&
             parameter_attribute(at, LLVMAttributeFunctionIndex, "naked") == NULL) {
             instructions_add(&functions, at);
+            allow_running_ahead(r, at);
         }
     }
     for (size_t i = 0; i < functions.count; i++) {
@@ -98,7 +127,7 @@ static bool rewrite_module(struct rewriter *r, const struct rewrite_job *job)
         LLVMStripModuleDebugInfo(r->module);
     }
     char *message = NULL;
-    bool ok = !r->failed && run_passes(r, "always-inline,function(lower-atomic)") &&
+    bool ok = !r->failed && run_passes(r, "always-inline,function(lower-atomic,instsimplify)") &&
               (!LLVMVerifyModule(r->module, LLVMReturnStatusAction, &message) ||
                fail("the rewriter has a bug", message));
     LLVMDisposeMessage(message);
@@ -125,6 +154,7 @@ bool rewrite_file(const struct rewrite_job *job)
     LLVMContextRef context = LLVMContextCreate();
     struct rewriter r = {
         .context = context,
+        .weakens = job->weakens,
         .builder = LLVMCreateBuilderInContext(context),
         .byte = LLVMInt8TypeInContext(context),
         .word = LLVMInt64TypeInContext(context),

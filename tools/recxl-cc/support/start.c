@@ -17,6 +17,8 @@ struct handler {
 extern constructor *const recxl_constructors[];
 extern constructor *const recxl_destructors[];
 extern constructor *const recxl_destructors_end[];
+/* The rewriter defines it in a program that can start a thread or a region of interest. */
+extern const char recxl_program_has_setup __attribute__((weak));
 int main(int argc, char **argv, char **environment);
 int __cxa_atexit(void (*call)(void *), void *argument, void *library);
 
@@ -40,6 +42,9 @@ void recxl_program_main(char **argv)
     for (constructor *const *at = recxl_constructors; (uintptr_t)at < (uintptr_t)recxl_destructors;
          at++) {
         (*at)(argc, shared, environ);
+    }
+    if (&recxl_program_has_setup == NULL) {
+        recxl_sys_end_setup();
     }
     exit(main(argc, shared, environ));
 }

@@ -51,7 +51,10 @@ int memcmp(const void *left, const void *right, size_t size)
     return 0;
 }
 
-ALSO(memcmp, bcmp);
+int bcmp(const void *left, const void *right, size_t size)
+{
+    return memcmp(left, right, size);
+}
 
 size_t strnlen(const char *text, size_t limit)
 {

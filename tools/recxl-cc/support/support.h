@@ -9,14 +9,16 @@
 #include <pthread.h>
 #include <time.h>
 
+#include "cn_daemon/guest/hooks.h"
 #include "cn_daemon/guest/services.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): these take names and types */
 /* Declares the C library's own NAME, which runs on cn0, as libc_NAME. */
 #define LIBC(result, name, parameters) result libc_##name parameters __asm__("recxl_libc_" #name)
 /* Gives a function of this library a second name, whatever the headers say of that. */
-#define ALSO(name, alias) \
-    __asm__(".weak " #alias "\n.type " #alias ", @function\n" #alias ": jmp " #name)
+#define ALSO(name, alias)                                                                 \
+    __asm__(".pushsection " RUN_AHEAD_SECTION ", \"ax\"\n.weak " #alias "\n.type " #alias \
+            ", @function\n" #alias ": jmp " #name "\n.popsection")
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 #define LOAD(object) __atomic_load_n(&(object), __ATOMIC_ACQUIRE)
