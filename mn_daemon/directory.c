@@ -87,8 +87,10 @@ static void grant(struct directory *directory, struct line_info *info,
     info->owned = info->holders == bit(request->cn);
 
     /* The directory is kept in DRAM beside the data, so a grant without data takes as long. */
-    struct msg *msg = port_send(directory->port, info->owned ? MSG_CMP_E : MSG_CMP_S, request->cn,
-                                directory->config->memory.dram_latency_ps);
+    uint64_t delay_ps = dram_serve(&directory->memory->dram, needs_data ? LINE_BYTES : 0,
+                                   directory->config->memory.dram_latency_ps);
+    struct msg *msg =
+        port_send(directory->port, info->owned ? MSG_CMP_E : MSG_CMP_S, request->cn, delay_ps);
     msg->line = request->line;
     msg->version = info->version;
     msg->rtt_start_ps = msg->time_ps - request->transit_ps;
@@ -181,9 +183,11 @@ static void receive_write(struct directory *directory, struct line_info *info,
         memory_write(directory->memory, msg->line, msg->version, msg_data_mask(msg), msg->data);
     }
     bool persists = msg->opcode == MSG_MEM_WR_PTL;
-    struct msg *done = port_send(directory->port, MSG_CMP, msg->src,
-                                 persists ? directory->config->memory.pmem_latency_ps
-                                          : directory->config->memory.dram_latency_ps);
+    uint64_t latency_ps = persists ? directory->config->memory.pmem_latency_ps
+                                   : directory->config->memory.dram_latency_ps;
+    /* DRAM moves whole lines, so a store of one byte occupies it as long as a write-back does. */
+    uint64_t delay_ps = dram_serve(&directory->memory->dram, has_data ? LINE_BYTES : 0, latency_ps);
+    struct msg *done = port_send(directory->port, MSG_CMP, msg->src, delay_ps);
     done->line = msg->line;
     if (!persists && !msg->keep) {
         done->snooped = snoop_crossed(directory, info, msg, as_owner);

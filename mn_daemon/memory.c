@@ -19,6 +19,7 @@ void memory_init(struct memory *memory, struct port *port, const struct config *
 {
     *memory = (struct memory){
         .port = port,
+        .dram = {port, .bytes_per_s = config->memory.bandwidth_bytes_per_s},
         .map = interleave_of(config->cluster.mns, config->memory.interleave_bytes),
         .home = port->id - FIRST_MN,
     };

@@ -1,7 +1,7 @@
 /* An MN's memory and what its directory knows of each line. Both take room only where used. */
 #pragma once
 
-#include "libnode/port.h"
+#include "mn_daemon/dram.h"
 
 struct line_info {
     uint64_t holders;      /* the CNs that have the line, or have been granted it */
@@ -16,6 +16,7 @@ struct page;
 
 struct memory {
     struct port *port;
+    struct dram dram;
     struct interleave map;
     unsigned home;
     struct page *pages;

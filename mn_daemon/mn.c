@@ -38,6 +38,10 @@ static void obey(struct mn *mn, uint32_t commands)
     if (commands & COMMAND_EXPLAIN) {
         directory_explain(&mn->directory);
     }
+    /* The last write-backs are untimed, and their answers would only pile up behind the queue. */
+    if (commands & COMMAND_CLEAN) {
+        mn->memory.dram.bytes_per_s = 0;
+    }
     if (commands & COMMAND_ABANDON) {
         rebuild_abandon(&mn->rebuild);
     }

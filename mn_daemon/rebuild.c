@@ -98,6 +98,7 @@ static void restore(struct memory *memory, const struct lost_line *lost)
     struct line_info *info = memory_info(memory, newest->line);
     if (newest->version > info->version) {
         memory_write(memory, newest->line, newest->version, newest->mask, newest->data);
+        dram_enqueue(&memory->dram, LINE_BYTES);
     }
     if (!lost->vouched) {
         port_note(port, (struct note){.kind = NOTE_UNVOUCHED, .value = newest->line});
@@ -116,6 +117,7 @@ static void finish(struct rebuild *rebuild)
     for (size_t i = 0; i < rebuild->line_count; i++) {
         restore(directory->memory, &rebuild->lines[i]);
     }
+    uint64_t written_ps = dram_backlog_ps(&directory->memory->dram);
     memory_checkpoint(directory->memory, rebuild->view.members);
     directory_set_members(directory, rebuild->view.members);
 
@@ -123,8 +125,9 @@ static void finish(struct rebuild *rebuild)
     uint64_t busy_ps = directory->config->memory.dram_latency_ps +
                        (rebuild->shared_lines + rebuild->line_count) * directory->port->bulk_gap_ps;
     if (rebuild->view.members != 0) {
-        port_send(directory->port, MSG_INIT_RECOV_RESP, rebuild->manager, busy_ps)->epoch =
-            rebuild->view.epoch;
+        port_send(directory->port, MSG_INIT_RECOV_RESP, rebuild->manager,
+                  max_u64(busy_ps, written_ps))
+            ->epoch = rebuild->view.epoch;
     }
     rebuild_free(rebuild);
 }

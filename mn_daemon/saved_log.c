@@ -47,6 +47,7 @@ static bool fold_entries(struct memory *memory, const struct buffer *entries)
         const struct line_info *info = memory_info(memory, commit.line);
         if (commit.version == info->version + UINT64_C(1)) {
             memory_write(memory, commit.line, commit.version, commit.mask, commit.data);
+            dram_defer(&memory->dram, LINE_BYTES);
         }
     }
     return true;
@@ -56,6 +57,7 @@ static void fold(struct saved_log *saved, unsigned cn, struct dump *dump, bool c
 {
     for (uint32_t i = 0; i < dump->expected; i++) {
         const struct buffer *chunk = &dump->chunks[i].bytes;
+        dram_defer(&saved->memory->dram, chunk->size);
         if ((compressed && !codec_expand(&saved->codec, chunk, &saved->entries)) ||
             !fold_entries(saved->memory, compressed ? &saved->entries : chunk)) {
             port_note_text(saved->port, NOTE_FAULT, "protocol error: %s got a damaged dump from %s",
@@ -73,15 +75,19 @@ static void fold_released(struct saved_log *saved)
     }
 }
 
+/* A unit drops its entries at the release, so that waits until the DRAM has taken them all. */
 static void send_release(struct saved_log *saved, unsigned cn, bool whole_log)
 {
-    struct msg *release = port_send(saved->port, MSG_DUMP_RELEASE, cn, 0);
+    struct msg *release =
+        port_send(saved->port, MSG_DUMP_RELEASE, cn, dram_backlog_ps(&saved->memory->dram));
     release->epoch = saved->epoch;
     release->whole_log = whole_log;
 }
 
+/* A fold has a period of idle time to finish in. What is left then can wait no longer (rule 2). */
 static void release_period(struct saved_log *saved)
 {
+    dram_enqueue_deferred(&saved->memory->dram);
     fold_released(saved);
     FOR_EACH_BIT (cn, saved->members) {
         saved->released[cn] = saved->arriving[cn];
@@ -129,12 +135,15 @@ void saved_log_receive(struct saved_log *saved, const struct msg *msg)
     if (msg->opcode == MSG_DUMP_DONE) {
         dump->closed = true;
         dump->expected = msg->chunks;
+    } else {
+        dram_enqueue(&saved->memory->dram, count_bits(msg->byte_mask));
     }
     if (!dump->closed || dump->complete != dump->expected) {
         return;
     }
     if (msg->whole_log) {
         fold(saved, msg->src, dump, false);
+        dram_enqueue_deferred(&saved->memory->dram);
         send_release(saved, msg->src, true);
         return;
     }
@@ -147,6 +156,7 @@ void saved_log_receive(struct saved_log *saved, const struct msg *msg)
 void saved_log_restart(struct saved_log *saved, uint32_t epoch, uint64_t members)
 {
     fold_released(saved);
+    dram_enqueue_deferred(&saved->memory->dram);
     FOR_EACH_BIT (cn, saved->members) {
         dump_free(&saved->arriving[cn]);
     }

@@ -18,7 +18,7 @@ enum command {
     COMMAND_FINISH = 1 << 3,  /* to a CN: run the workload's `finish` */
     COMMAND_EXPLAIN = 1 << 4, /* to any node: say what waits for what */
     COMMAND_HALT = 1 << 5,    /* to a CN: run no worker and start no dump any more */
-    COMMAND_CLEAN = 1 << 6,   /* to a CN: write back every dirty line */
+    COMMAND_CLEAN = 1 << 6,   /* to any node: dirty lines are written back, untimed */
     COMMAND_ABANDON = 1 << 7, /* to an MN: every CN is dead; give up the lines that they owned */
     COMMAND_SEAL = 1 << 8,    /* to an MN: memory is final; tell the journal, and send its hash */
     COMMAND_DIE = 1 << 9,     /* to a CN's driver: SIGKILL the process, and give no answer */

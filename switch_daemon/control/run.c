@@ -347,7 +347,7 @@ void run_progress(struct sw *sw)
     }
     if (run->phase == PHASE_HALTING && is_idle(sw)) {
         enter(sw, PHASE_CLEANING);
-        command(sw, COMMAND_CLEAN, 0);
+        command(sw, COMMAND_CLEAN, COMMAND_CLEAN);
     }
     if (run->phase == PHASE_CLEANING && is_idle(sw)) {
         seal(sw);

@@ -45,6 +45,9 @@ static json_t *group_to_json(const uint64_t *counters, const char *group)
         {"counters", "stall_store_ns", COUNTER_STALL_STORE_PS, true},
         {"counters", "stall_fence_ns", COUNTER_STALL_FENCE_PS, true},
         {"counters", "stall_wait_ns", COUNTER_STALL_WAIT_PS, true},
+        {"dram", "bytes", COUNTER_DRAM_BYTES, false},
+        {"dram", "requests", COUNTER_DRAM_REQUESTS, false},
+        {"dram", "wait_ns", COUNTER_DRAM_WAIT_PS, true},
         {"log", "dumps", COUNTER_DUMPS, false},
         {"log", "early_dumps", COUNTER_EARLY_DUMPS, false},
         {"log", "raw_bytes", COUNTER_DUMP_RAW_BYTES, false},
@@ -116,6 +119,7 @@ void counters_add_whole(json_t *status, const struct sw *sw, const struct totals
         add_core_counters(group_to_json(totals->counters, "counters"), sums.core));
     set(status, "cores", sums.cores != NULL ? sums.cores : json_null());
     set(status, "log", group_to_json(totals->counters, "log"));
+    set(status, "dram", group_to_json(totals->counters, "dram"));
 }
 
 void counters_add_regions(json_t *program, const struct sw *sw)

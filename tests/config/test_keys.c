@@ -145,6 +145,15 @@ TEST(the_log_must_hold_twice_its_reserve)
     assert_refused(config_validate(&config, &error), "at least 5KiB");
 }
 
+TEST(a_limit_on_dram_bandwidth_has_a_least_value)
+{
+    struct error error;
+    struct config config = config_with("memory.bandwidth", "1MB/s");
+    assert_accepted(config_validate(&config, &error));
+    config.memory.bandwidth_bytes_per_s--;
+    assert_refused(config_validate(&config, &error), "at least 1MB/s, or 0 for no limit");
+}
+
 TEST(the_docs_give_every_key_with_its_default)
 {
     struct error error;
@@ -174,6 +183,7 @@ int main(void)
         cmocka_unit_test(only_replication_needs_a_cn_for_each_replica),
         cmocka_unit_test(the_clock_must_suit_the_fabric_and_the_engine),
         cmocka_unit_test(the_log_must_hold_twice_its_reserve),
+        cmocka_unit_test(a_limit_on_dram_bandwidth_has_a_least_value),
         cmocka_unit_test(the_docs_give_every_key_with_its_default),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -56,6 +56,12 @@ TEST(they_agree_with_jitter_dumps_and_a_rejoin)
                     "--restart cn1@40us");
 }
 
+TEST(they_agree_with_a_queue_at_the_dram)
+{
+    compare_engines("recxl run --workload random --ops 100 --set memory.bandwidth=3GB/s "
+                    "--set log.dump_period=4us --kill cn1@10us");
+}
+
 TEST(mns_that_share_a_daemon_change_nothing)
 {
     compare_engines(
@@ -185,6 +191,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         PROCESS_TEST(engines_and_transports_agree),
         PROCESS_TEST(they_agree_with_jitter_dumps_and_a_rejoin),
+        PROCESS_TEST(they_agree_with_a_queue_at_the_dram),
         PROCESS_TEST(mns_that_share_a_daemon_change_nothing),
         PROCESS_TEST(a_scheduled_kill_is_a_real_sigkill),
         PROCESS_TEST(a_replay_repeats_a_kill_from_outside),

@@ -22,6 +22,13 @@ options = --workload ledger --ops 4
 [case _日本]
 options = --workload random --ops 20
 """
+LOAD_SWEEP = """format = 1
+[axes]
+memory.bandwidth = 0, 1GB/s
+p.threads = 1, 16
+[case loads]
+options = --workload random -p writes=0 --ops 20
+"""
 # Counts the charts that have a size and a drawn shape, and whose text all lies inside them.
 PROBE = """<script>
 const inside = (a, b) => a.left >= b.left - 4 && a.right <= b.right + 4 &&
@@ -69,6 +76,14 @@ class Report(unittest.TestCase):
     def test_a_sweep_shows_what_failed(self):
         self.assertIn("<strong>4 of 6 points passed</strong>", self.page("sweep"))
         self.assertIn("_日本 9: refused: ", self.page("sweep"))
+
+    def test_a_sweep_of_dram_bandwidth_has_a_curve_for_each_limit(self):
+        (self.scratch / "load").mkdir()
+        (self.scratch / "load/s").write_text(LOAD_SWEEP)
+        self.recxl(0, "sweep load/s --out load/sweep")
+        self.recxl(0, "report load/sweep")
+        figure = (self.scratch / "load/sweep/figures/load.svg").read_text()
+        self.assertEqual(re.findall(r">(no limit|1GB/s)<", figure), ["no limit", "1GB/s"])
 
     def test_text_is_escaped_and_nothing_is_fetched(self):
         for name in ["run", "sweep"]:

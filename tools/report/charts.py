@@ -134,6 +134,17 @@ def filled_steps(step: float, values: Sequence[float], marks: Sequence[tuple[flo
     return axes.figure
 
 
+def curves(series: Mapping[str, Sequence[tuple[float, float]]], units: tuple[str, str]) -> Any:
+    """Each curve joins its points in the order given."""
+    axes = new_axes(3.6)
+    for name, points in series.items():
+        axes.plot(*zip(*points), marker="o", markersize=4, label=label(name))
+    axes.set(xlabel=units[0], ylabel=units[1], xlim=(0, None), ylim=(0, None))
+    axes.grid()
+    add_legend(axes, len(series))
+    return axes.figure
+
+
 def timeline(spans: Sequence[tuple[str, float, float]], unit: str) -> Any:
     axes = new_axes(0.8 + 0.25 * len(spans))
     lengths = [end - start for _, start, end in spans]

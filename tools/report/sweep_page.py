@@ -6,11 +6,12 @@ from pathlib import Path
 import charts
 from charts import Chart
 from page import Page, Section, Table
-from results import Point, Sweep, geometric_mean, ratios, show_time
+from results import Point, Sweep, geometric_mean, ratio, ratios, show_time
 
 MAX_BARS = 120
 MAX_ROWS = 60
 MAX_NOTES = 10
+DRAM_AXIS = "memory.bandwidth"
 
 
 def name_of(point: Point) -> str:
@@ -71,6 +72,25 @@ def point_tables(sweep: Sweep) -> list[Table]:
     return tables
 
 
+def load_chart(sweep: Sweep, points: Sequence[Point]) -> Chart:
+    """Each curve runs along the last axis that is not the bandwidth's."""
+    along = [axis for axis in sweep.axes if axis != DRAM_AXIS][-1:]
+    series: dict[str, list[tuple[float, float]]] = {}
+    for point in points:
+        values = ["no limit" if (axis, value) == (DRAM_AXIS, "0") else value
+                  for axis, value in point.axes.items() if axis not in along]
+        name = " ".join([point.case, *values] if len(sweep.cases) > 1 else values)
+        stall_ns = point.number("counters", "stall_load_ns")
+        series.setdefault(name, []).append((point.per_ns("dram", "bytes"),
+                                            ratio(stall_ns, point.number("counters", "misses"))))
+    drawn = dict(list(series.items())[:len(charts.COLOURS)])
+    left_out = f" Only the first {len(drawn)} curves are drawn." if len(drawn) < len(series) else ""
+    figure = charts.curves(drawn, ("achieved DRAM bandwidth (GB/s, all MNs)",
+                                   "load stall for each miss (ns)"))
+    return Chart("load", "The stall is a miss's latency if the cores only load, and block on each"
+                 f" miss.{left_out}", figure)
+
+
 def build(folder: Path) -> Page:
     sweep = Sweep(folder)
     passed = [point for point in sweep.points if point.passed]
@@ -81,6 +101,8 @@ def build(folder: Path) -> Page:
         drawn = passed[:MAX_ROWS]
         title = "Time and traffic" + (f", first {MAX_ROWS} points" if drawn != passed else "")
         sections.append(Section(title, [*time_charts(drawn), traffic_chart(drawn)]))
+    if passed and DRAM_AXIS in sweep.axes:
+        sections.append(Section("Latency against load", [load_chart(sweep, passed)]))
     return Page(f"ReCXL sweep: {Path(sweep.file).name}",
                 f"{len(passed)} of {len(sweep.points)} points passed", not problems,
                 problems[:MAX_NOTES], [*sections, Section("Every point", point_tables(sweep))])

@@ -4,6 +4,10 @@
 #include "libnode/config/keys.h"
 #include "libnode/config/units.h"
 
+enum {
+    MIN_DRAM_BYTES_PER_S = 1000000
+};
+
 bool config_check_replicas(const struct config *config, struct error *error)
 {
     uint64_t cns = config->cluster.cns;
@@ -68,9 +72,20 @@ static bool check_log(const struct config *config, struct error *error)
                      config->cluster.cns * config->cluster.cores);
 }
 
+/* At a few bytes a second, one dump would keep the DRAM busy for longer than model time lasts. */
+static bool check_memory(const struct config *config, struct error *error)
+{
+    uint64_t bytes_per_s = config->memory.bandwidth_bytes_per_s;
+    return bytes_per_s == 0 || bytes_per_s >= MIN_DRAM_BYTES_PER_S ||
+           error_set(error, "memory.bandwidth is %s, but must be at least %s, or 0 for no limit",
+                     format_bandwidth(bytes_per_s).text,
+                     format_bandwidth(MIN_DRAM_BYTES_PER_S).text);
+}
+
 bool config_validate(const struct config *config, struct error *error)
 {
     return (!config_replicates(config) || config_check_replicas(config, error)) &&
            check_clock(config, error) && check_faults(config, false, error) &&
-           check_faults(config, true, error) && check_log(config, error);
+           check_faults(config, true, error) && check_log(config, error) &&
+           check_memory(config, error);
 }

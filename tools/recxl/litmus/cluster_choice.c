@@ -70,6 +70,9 @@ static uint64_t step_of(const struct config *config)
                          (protocol_durability(config->cluster.protocol) == DURABLE_AT_HOME
                               ? config->memory.pmem_latency_ps
                               : config->log.sram_latency_ps);
+    if (config->memory.bandwidth_bytes_per_s != 0) {
+        memory_ps += BYTES_PER_HOP * PS_PER_S / config->memory.bandwidth_bytes_per_s;
+    }
     return HOPS_PER_STEP * hop_ps + 2 * memory_ps +
            4 * cycles * cycle_ps(config->core.frequency_hz) + config->core.quantum_ps;
 }

@@ -56,6 +56,9 @@ static const char *const COLUMNS[] = {
     "counters.barrier_ns",
     "counters.idle_ns",
     "counters.dead_ns",
+    "dram.bytes",
+    "dram.requests",
+    "dram.wait_ns",
     NULL,
 };
 

@@ -247,6 +247,9 @@ struct scenario scenario_draw(uint64_t seed)
                   PLACEMENT_NAMES[weighted(&rng, PLACEMENT_WEIGHTS, RECXL_PLACEMENT_COUNT)]);
     buffer_printf(draw.words, " --set core.merge_write_through=%s",
                   rng_below(&rng, 2) == 0 ? "on" : "off");
+    /* A line takes 640 ns at the least bandwidth, so snoops overtake many grants. */
+    draw.rng = rng_seeded(seed, UINT64_MAX - 2);
+    set(&draw, "memory.bandwidth", PICK(&draw, 0, 0, 0, 100, 400, 2000), "MB/s");
     return scenario;
 }
 
