@@ -60,7 +60,7 @@ static inline uint64_t agent_use(struct agent *agent, unsigned core, struct cach
 /* What the agent tells the cores, which define these. They are all that it knows of them. */
 
 /* The line has come for the core's load: takes the bytes now, before a snoop can have them. */
-void cores_fill_load(struct cores *cores, unsigned core, struct cache_line *line);
+void cores_fill_load(struct cores *cores, unsigned index, struct cache_line *line);
 /* What the core's oldest store waits for may have happened. */
 void cores_wake_store(struct cores *cores, unsigned core);
 /* The line has changed, or is gone. */

@@ -18,7 +18,8 @@ void recxl_sync_begin(struct recxl_worker *worker, enum recxl_sync kind)
 
 void recxl_sync_end(struct recxl_worker *worker)
 {
-    if (worker->account.sync_depth > 0 && --worker->account.sync_depth == 0) {
+    worker->account.sync_depth -= worker->account.sync_depth > 0;
+    if (worker->account.sync_depth == 0) {
         host_set_sync(worker, RECXL_SYNC_NONE);
     }
 }

@@ -87,7 +87,7 @@ static void fill_by_lines(struct recxl_worker *worker)
 static void count_slots(struct recxl_worker *worker)
 {
     unsigned stores = 0;
-    for (; recxl_now_ps(worker) < RTT_NS * PS_PER_NS; stores++) {
+    for (; recxl_now_ps(worker) < (uint64_t)RTT_NS * PS_PER_NS; stores++) {
         recxl_store(worker, RECXL_HEAP_START, WORD_BYTES, stores);
     }
     recxl_printf(worker, "%u", stores - 1);

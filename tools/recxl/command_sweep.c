@@ -15,8 +15,9 @@
 static const char HELP[] =
     "usage: recxl sweep FILE --out DIR [--jobs N] [--list]\n"
     "\n"
-    "Runs each case of FILE at each combination of its axes, and writes DIR/sweep.csv and\n"
-    "DIR/sweep.json. Run it again to resume; `recxl report DIR` draws the outcome.\n"
+    "Runs each case of FILE at each combination of its axes, and writes DIR/sweep.csv,\n"
+    "DIR/regions.csv and DIR/sweep.json. Run it again to resume; `recxl report DIR` draws\n"
+    "the outcome.\n"
     "\n"
     "Options:\n"
     "  --out DIR    the sweep's folder\n"

@@ -110,7 +110,7 @@ def stacked_rows(rows: Sequence[str], series: Series, unit: str) -> Any:
     for name, values in series.items():
         bars = axes.barh(range(len(rows)), values, 0.72, ends, label=label(name))
         ends = [end + value for end, value in zip(ends, values)]
-    axes.bar_label(bars, [short(end) for end in ends], fontsize=7, padding=3)
+    axes.bar_label(bars, [short(round(end, 9)) for end in ends], fontsize=7, padding=3)
     axes.set_yticks(range(len(rows)), [label(row) for row in rows])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.set_xlim(0, 1.1 * max([end for end in ends if end > 0], default=1))
