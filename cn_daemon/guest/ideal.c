@@ -115,11 +115,6 @@ static void tell_spin_detector(enum sync_op op, int outcome)
 struct sync_result ideal_call(const void *object, struct sync_call call, uint64_t deadline_ps,
                               const char *what)
 {
-    if (call.op == SYNC_BARRIER_WAIT) {
-        recxl_sys_begin_barrier();
-    } else {
-        recxl_sys_begin_lock();
-    }
     memory_sync();
     if (releases(call.op)) {
         recxl_mfence();
@@ -135,7 +130,6 @@ struct sync_result ideal_call(const void *object, struct sync_call call, uint64_
         carry_out((struct sync_message){(uintptr_t)object, call, .thread = self, .life = life},
                   deadline_ps, what);
     tell_spin_detector(call.op, result.outcome);
-    recxl_sys_end_sync();
     if (result.outcome == SYNC_HOLDER_DIED) {
         recxl_sys_give_up(what, object, result.value);
     }

@@ -15,7 +15,7 @@ enum {
 
 /* Behind the stubs in spin.c, which give them their public names. */
 void services_pause(void);
-uint64_t services_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size);
+void services_begin_lock_step(void);
 void services_sleep(uint64_t span_ps);
 void services_yield(void);
 
@@ -107,7 +107,7 @@ static bool wait_until(const struct watch *watches, size_t count, uint64_t deadl
     return true;
 }
 
-bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const char *what)
+static struct watch watch_word(const void *word, uint32_t seen)
 {
     struct watch watch = {(uintptr_t)word, sizeof seen, {0}};
     recxl_addr ignored;
@@ -116,20 +116,37 @@ bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const
     if (memory_classify(watch.address, watch.size, &ignored) == MEMORY_LIBC) {
         recxl_sys_refuse("a lock in the C library's own data");
     }
+    return watch;
+}
+
+bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const char *what)
+{
+    struct watch watch = watch_word(word, seen);
     return wait_until(&watch, 1, deadline_ps, what);
 }
 
-uint64_t services_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size)
+bool recxl_sys_wait_either(const void *word, uint32_t seen, const void *other, uint32_t other_seen,
+                           uint64_t deadline_ps, const char *what)
 {
-    void *opened = memory_open(word, size);
-    uint64_t old = 0;
-    memcpy(&old, opened, size);
-    if (old == expected) {
-        memcpy(opened, &desired, size);
-        now.thread->spin.locks_held += (uint32_t)desired != 0 ? 1 : -1;
+    struct watch watches[] = {watch_word(word, seen), watch_word(other, other_seen)};
+    return wait_until(watches, COUNT_OF(watches), deadline_ps, what);
+}
+
+void services_begin_lock_step(void)
+{
+    now.thread->spin.is_in_lock_step = true;
+    now.thread->spin.step_epoch = recxl_sys_epoch();
+}
+
+/* A wait within the step may have used up the news of a recovery, which the loop has to see. */
+void recxl_sys_end_lock_step(enum lock_step step)
+{
+    struct spin *spin = &now.thread->spin;
+    spin->is_in_lock_step = false;
+    spin->locks_held += (step == STEP_TOOK) - (step == STEP_FREED);
+    if (step == STEP_OTHER || spin->step_epoch != recxl_sys_epoch()) {
+        spin_note_effect();
     }
-    memory_close();
-    return old;
 }
 
 void services_sleep(uint64_t span_ps)
@@ -152,6 +169,11 @@ void services_yield(void)
     recxl_budget -= YIELD_INSTRUCTIONS;
     scheduler_yield();
     spin_note_delay(clock_ps() - before_ps);
+}
+
+unsigned recxl_sys_live_cns(void)
+{
+    return count_bits(now.cpu->host->view.members);
 }
 
 unsigned recxl_sys_cores(void)

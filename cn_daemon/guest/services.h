@@ -45,11 +45,22 @@ _Noreturn void recxl_sys_give_up(const char *what, const void *address, uint32_t
  * the deadline has passed.
  */
 bool recxl_sys_wait(const void *word, uint32_t seen, uint64_t deadline_ps, const char *what);
+bool recxl_sys_wait_either(const void *word, uint32_t seen, const void *other, uint32_t other_seen,
+                           uint64_t deadline_ps, const char *what);
+
+enum lock_step {
+    STEP_TOOK,
+    STEP_FREED,
+    STEP_OTHER,
+};
+
 /*
- * A compare-and-swap of 4 or 8 bytes that takes a lock or, if the low 4 become 0, frees it. Unlike
- * other writes, these two may be part of a loop that only polls.
+ * These enclose a step on a lock, and hide its accesses from the spin detector. So a loop that only
+ * polls under a lock can sleep, even if it has to queue for the lock.
  */
-uint64_t recxl_sys_swap_lock(void *word, uint64_t expected, uint64_t desired, size_t size);
+void recxl_sys_begin_lock_step(void);
+void recxl_sys_end_lock_step(enum lock_step step);
+
 /* Whether sync.model is ideal. */
 bool recxl_sys_is_ideal(void) __attribute__((const));
 /* One step under sync.model=ideal. With a deadline of 0 it only tries. */
@@ -67,6 +78,7 @@ void recxl_sys_begin_lock(void);
 void recxl_sys_begin_barrier(void);
 void recxl_sys_end_sync(void);
 
+unsigned recxl_sys_live_cns(void);
 unsigned recxl_sys_cores(void);
 size_t recxl_sys_heap_bytes(void);
 bool recxl_sys_is_heap(const void *address);

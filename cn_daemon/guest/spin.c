@@ -53,13 +53,16 @@ PROBED(recxl_issue_load, memory_issue_load);
 PROBED(recxl_issue_poll, spin_poll);
 PROBED(recxl_open_at, memory_open);
 PROBED(recxl_pause, services_pause);
-PROBED(recxl_sys_swap_lock, services_swap_lock);
+PROBED(recxl_sys_begin_lock_step, services_begin_lock_step);
 PROBED(recxl_sys_ideal, ideal_call);
 PROBED(recxl_sys_sleep, services_sleep);
 PROBED(recxl_sys_yield, services_yield);
 
 void spin_end_probe(struct spin *spin)
 {
+    if (spin->is_in_lock_step) {
+        return;
+    }
     spin->is_probing = false;
     spin->period = (int64_t)min_u64(2 * (uint64_t)spin->period + SHORTEST_PERIOD, LONGEST_PERIOD);
     recxl_spin_countdown = spin->period + (int64_t)(spin->hashed_bytes / HASHED_BYTES_PER_HOOK);
@@ -67,6 +70,9 @@ void spin_end_probe(struct spin *spin)
 
 void spin_record_load(struct spin *spin, uintptr_t address, const void *bytes, size_t size)
 {
+    if (spin->is_in_lock_step) {
+        return;
+    }
     struct watch *watch = spin->watches;
     while (watch < spin->watches + spin->watch_count &&
            (watch->address != address || watch->size != size)) {
@@ -146,6 +152,8 @@ void spin_probe(const uint64_t *saved)
     struct spin *spin = &now.thread->spin;
     if (!now.is_timed || now.polled != NULL) {
         recxl_spin_countdown = LONGEST_PERIOD; /* the set-up, or a loop that is known to count */
+    } else if (spin->is_in_lock_step) {
+        return;
     } else if (!spin->is_probing) {
         spin->is_probing = true;
         spin->steps = 0;

@@ -34,6 +34,8 @@ struct spin {
     uintptr_t last_load; /* 0 after a store */
     bool is_probing;
     int locks_held;
+    bool is_in_lock_step; /* see recxl_sys_begin_lock_step */
+    uint32_t step_epoch;
     int64_t countdown; /* recxl_spin_countdown, while the thread is not running */
     int64_t period;
 

@@ -18,7 +18,8 @@ function(support_object name)
     target_compile_options(${name}-lint PRIVATE -fno-builtin -fexceptions)
 endfunction()
 
-support_object(support c11_threads.c clocks.c condition.c files.c heap.c locals.c locks.c mutex.c random.c
-               rwlock.c sort.c start.c strings.c sync.c system.c threads.c wide_atomics.c)
+support_object(support barrier.c c11_threads.c clocks.c condition.c files.c heap.c locals.c locks.c
+               mutex.c random.c registry.c rwlock.c semaphore.c sort.c spin_lock.c start.c strings.c sync.c
+               system.c threads.c turnstile.c wide_atomics.c)
 support_object(support-cxx containers.c exceptions.c)
 add_custom_target(support_objects DEPENDS ${parts}/support.o ${parts}/support-cxx.o)

@@ -1,7 +1,7 @@
 /* <threads.h>, on the pthread functions, whose types have the same layout. */
 #include <threads.h>
 
-#include "tools/recxl-cc/support/support.h"
+#include "tools/recxl-cc/support/ideal.h"
 
 static int outcome_of(int cause)
 {
@@ -44,6 +44,7 @@ int mtx_init(mtx_t *mutex, int type)
     static const pthread_mutex_t RECURSIVE = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
     *(pthread_mutex_t *)mutex =
         *(type & mtx_recursive ? &RECURSIVE : &PLAIN); /* NOLINT(*non-copyable*) */
+    ideal_init(mutex, 0);
     return thrd_success;
 }
 

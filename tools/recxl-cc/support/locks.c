@@ -1,171 +1,235 @@
 /*
- * 1. A waiter pushes itself only while the lock is held, and only the holder takes waiters off.
- * 2. A release takes one off and calls it before it lets go. The one that is called lets that
- *    release end, since it calls nobody else. Then it competes, and queues again if it loses.
- * 3. A death can swallow a call. So whoever has queued before a recovery watches the lock itself
- *    after it, and leaves the queue once it is the holder.
+ * 1. The first would-be owner that finds a lock taken waits on its word, for a few tries. That is fastest
+ *    where collisions are rare. All others queue in the turnstile, whose first waits on the word.
+ * 2. A waiter on the word raises a flag there, which sends newcomers to the queue. So a thread that
+ *    frees a lock cannot take it again and again before the others notice.
+ * 3. The flags are only hints. One that a dead thread has left sends the next thread through the
+ *    turnstile, and that thread clears it.
  */
 #include "tools/recxl-cc/support/locks.h"
 
-#include "tools/recxl-cc/support/ideal.h"
+#include "tools/recxl-cc/support/turnstile.h"
 
-/* Returns 0, ETIMEDOUT, or for a robust lock EOWNERDEAD with the lock taken. */
-static int watch_and_take(uint32_t *owner, bool is_robust, uint64_t deadline_ps, const char *what)
+enum {
+    DIRECT_TRIES = 4
+};
+
+static uint32_t flags_of(const struct claim *claim)
 {
-    for (;;) {
-        uint32_t seen = LOAD(*owner);
-        if (seen != 0 && !recxl_sys_died(seen)) {
-            if (deadline_ps == 0 || !recxl_sys_wait(owner, seen, deadline_ps, what)) {
-                return ETIMEDOUT;
-            }
-        } else if (seen != 0 && !is_robust) {
-            /* Its last stores may have come back only just now, and freed the lock. */
-            if (LOAD(*owner) == seen) {
-                recxl_sys_give_up(what, owner, seen);
-            }
-        } else if (recxl_sys_swap_lock(owner, seen, recxl_sys_self(), sizeof *owner) == seen) {
-            return seen != 0 ? EOWNERDEAD : 0;
-        }
-    }
+    return claim->kind == CLAIM_UNIT ? LOCK_QUEUED : LOCK_QUEUED | LOCK_PENDING;
 }
 
-static bool take_if_free(uint32_t *owner)
+static bool owner_died(const struct claim *claim, uint32_t seen)
 {
-    return recxl_sys_swap_lock(owner, 0, recxl_sys_self(), sizeof *owner) == 0;
+    return claim->kind != CLAIM_UNIT && lock_owner(seen) != 0 && recxl_sys_died(lock_owner(seen));
+}
+
+static bool is_reader(const struct claim *claim)
+{
+    return claim->kind >= CLAIM_READER;
+}
+
+static bool has_readers(const struct claim *claim, uint32_t seen)
+{
+    return claim->kind != CLAIM_UNIT && (seen & LOCK_READERS) && (seen & (LOCK_READERS - 1));
+}
+
+/* Whoever is pending is a writer, and came before a reader that sees the flag. */
+static bool is_available(const struct claim *claim, uint32_t seen)
+{
+    if (claim->kind == CLAIM_UNIT) {
+        return (seen & ~LOCK_QUEUED) > 0;
+    }
+    if (has_readers(claim, seen)) {
+        return claim->kind == CLAIM_OVERTAKING_READER ||
+               (is_reader(claim) && (seen & LOCK_PENDING) == 0);
+    }
+    return lock_owner(seen) == 0 || (claim->kind == CLAIM_ROBUST_OWNER && owner_died(claim, seen));
+}
+
+/* Returns 0, EOWNERDEAD, or EAGAIN with the word's new value. */
+static int take(const struct claim *claim, uint32_t *seen, uint32_t queued)
+{
+    uint32_t before = *seen;
+    uint32_t after = recxl_sys_self();
+    if (claim->kind == CLAIM_UNIT) {
+        after = (before & ~LOCK_QUEUED) - 1;
+    } else if (is_reader(claim)) {
+        after = (has_readers(claim, before) ? before & ~LOCK_QUEUED : LOCK_READERS) + 1;
+    }
+    *seen = __sync_val_compare_and_swap(claim->word, before, after | queued);
+    if (*seen != before) {
+        return EAGAIN;
+    }
+    return claim->kind == CLAIM_ROBUST_OWNER && lock_owner(before) != 0 ? EOWNERDEAD : 0;
+}
+
+/* The owner's last stores may have come back only just now, and freed the lock. */
+static bool is_orphaned(const struct claim *claim, uint32_t seen)
+{
+    if (claim->kind == CLAIM_ROBUST_OWNER || !owner_died(claim, seen) ||
+        lock_owner(LOAD(*claim->word)) != lock_owner(seen)) {
+        return false;
+    }
+    if (claim->kind != CLAIM_MUTEX) {
+        recxl_sys_give_up(claim->what, claim->word, lock_owner(seen));
+    }
+    return true;
+}
+
+/* Returns EAGAIN with the word's new value, or why the caller has to stop. */
+static int await_change(const struct claim *claim, uint32_t *seen, uint32_t flag)
+{
+    if (is_orphaned(claim, *seen)) {
+        return ESRCH;
+    }
+    if (!recxl_sys_wait(claim->word, *seen, claim->deadline_ps, claim->what)) {
+        __sync_fetch_and_and(claim->word, ~flag);
+        return ETIMEDOUT;
+    }
+    *seen = LOAD(*claim->word);
+    return EAGAIN;
+}
+
+/* EAGAIN if the caller has to queue. */
+static int take_directly(const struct claim *claim, uint32_t seen)
+{
+    int outcome = EAGAIN;
+    bool is_pending = false;
+    for (unsigned tries = 0; outcome == EAGAIN && tries < DIRECT_TRIES; tries++) {
+        if (!is_pending && (seen & flags_of(claim))) {
+            break;
+        }
+        if (is_available(claim, seen)) {
+            outcome = take(claim, &seen, seen & LOCK_QUEUED);
+        } else if (claim->kind >= CLAIM_UNIT || (is_pending && (seen & LOCK_PENDING) == 0)) {
+            break;
+        } else if (!is_pending) {
+            seen = __sync_fetch_and_or(claim->word, LOCK_PENDING);
+            is_pending = (seen & flags_of(claim)) == 0;
+            seen |= LOCK_PENDING;
+        } else {
+            outcome = await_change(claim, &seen, LOCK_PENDING);
+        }
+    }
+    return outcome;
+}
+
+/* Where the word is on another CN, a guess that the lock is free saves a miss. */
+static int take_in_turn(const struct claim *claim, const struct turn *turn)
+{
+    bool guesses = turn->in_a_row == 0 && claim->kind < CLAIM_UNIT;
+    uint32_t seen = guesses ? LOCK_QUEUED : LOAD(*claim->word);
+    int outcome = EAGAIN;
+    for (unsigned round = 0; outcome == EAGAIN; round++) {
+        if ((seen & LOCK_QUEUED) == 0 && (round > 1 || !is_available(claim, seen))) {
+            seen = __sync_or_and_fetch(claim->word, LOCK_QUEUED);
+        }
+        outcome = is_available(claim, seen)
+                      ? take(claim, &seen, turnstile_has_waiters(turn) ? LOCK_QUEUED : 0)
+                      : await_change(claim, &seen, LOCK_QUEUED);
+    }
+    return outcome;
+}
+
+static int take_or_queue(const struct claim *claim, uint32_t seen)
+{
+    struct turn turn;
+    int outcome = take_directly(claim, seen);
+    if (outcome != EAGAIN) {
+        return outcome;
+    }
+    if (!turnstile_enter(&turn, claim->word, claim->deadline_ps, claim->what)) {
+        return ETIMEDOUT;
+    }
+    outcome = take_in_turn(claim, &turn);
+    turnstile_leave(&turn);
+    return outcome;
+}
+
+/* A flag may be stale, so it does not keep a try from a lock that is free. */
+static bool may_try(const struct claim *claim, uint32_t seen)
+{
+    bool defers = claim->kind == CLAIM_READER_IF_QUIET ||
+                  (claim->kind == CLAIM_READER && has_readers(claim, seen));
+    return is_available(claim, seen) && !(defers && (seen & flags_of(claim)));
+}
+
+static int try_to_take(const struct claim *claim, uint32_t seen)
+{
+    int outcome = EAGAIN;
+    while (outcome == EAGAIN && may_try(claim, seen)) {
+        outcome = take(claim, &seen, seen & LOCK_QUEUED);
+    }
+    return outcome == EAGAIN ? ETIMEDOUT : outcome;
+}
+
+static bool is_own(const struct claim *claim, uint32_t seen)
+{
+    return claim->checks_owner && lock_owner(seen) == recxl_sys_self();
+}
+
+/* A frame of its own keeps what it leaves on the stack from the spin detector. */
+__attribute__((noinline)) static int acquire(const struct claim *claim)
+{
+    uint32_t seen = claim->kind < CLAIM_UNIT ? 0 : LOAD(*claim->word);
+    if (claim->kind < CLAIM_UNIT && take(claim, &seen, 0) == 0) {
+        return 0;
+    }
+    if (is_own(claim, seen)) {
+        return EDEADLK;
+    }
+    if (claim->deadline_ps == 0) {
+        return try_to_take(claim, seen);
+    }
+    int outcome = take_or_queue(claim, seen);
+    /* A semaphore may have units for more than those who were ahead in the queue. */
+    return outcome == ETIMEDOUT && claim->kind == CLAIM_UNIT
+               ? try_to_take(claim, LOAD(*claim->word))
+               : outcome;
+}
+
+/* A try that fails at once has only loaded the word, so a loop of them can sleep on it. */
+int lock_acquire(NOT_KEPT const struct claim *claim)
+{
+    if (claim->deadline_ps == 0) {
+        uint32_t seen = LOAD(*claim->word);
+        if (!may_try(claim, seen) && !is_own(claim, seen)) {
+            return is_orphaned(claim, seen) ? ESRCH : ETIMEDOUT;
+        }
+    }
+    recxl_sys_begin_lock_step();
+    int outcome = acquire(claim);
+    recxl_sys_end_lock_step(outcome == 0 && claim->kind != CLAIM_UNIT ? STEP_TOOK : STEP_OTHER);
+    return outcome;
+}
+
+void lock_release(uint32_t *word)
+{
+    recxl_sys_begin_lock_step();
+    __sync_fetch_and_and(word, LOCK_QUEUED | LOCK_PENDING);
+    recxl_sys_end_lock_step(STEP_FREED);
+}
+
+bool lock_release_either(uint32_t *word)
+{
+    recxl_sys_begin_lock_step();
+    uint32_t seen = LOAD(*word);
+    uint32_t held = seen & (LOCK_READERS - 1);
+    __sync_fetch_and_sub(word, seen & LOCK_READERS ? held > 0 : held);
+    recxl_sys_end_lock_step(STEP_FREED);
+    return (seen & LOCK_READERS) != 0;
 }
 
 bool support_lock(uint32_t *word)
 {
-    return !take_if_free(word) &&
-           watch_and_take(word, true, NO_DEADLINE, "a lock of the C library") == EOWNERDEAD;
+    COUNT_TIME_AS(lock);
+    struct claim claim = {word, CLAIM_ROBUST_OWNER, false, NO_DEADLINE, "a lock of the C library"};
+    return lock_acquire(&claim) == EOWNERDEAD;
 }
 
 void support_unlock(uint32_t *word)
 {
-    recxl_sys_swap_lock(word, recxl_sys_self(), 0, sizeof *word);
-}
-
-static uint32_t name_of(const struct thread_record *record)
-{
-    return (uint32_t)(((uintptr_t)record - HEAP_START) / LINE) + 1;
-}
-
-static struct thread_record *record_named(uint32_t name)
-{
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-    return (struct thread_record *)(HEAP_START + (uintptr_t)(name - 1) * LINE);
-}
-
-static void leave_queue(union queued_lock *lock, const struct thread_record *self)
-{
-    uint32_t name =
-        __sync_val_compare_and_swap(&lock->newest_waiter, name_of(self), self->next_locker);
-    while (name != 0 && name != name_of(self)) {
-        struct thread_record *record = record_named(name);
-        name = record->next_locker;
-        if (name == name_of(self)) {
-            record->next_locker = self->next_locker;
-        }
-    }
-}
-
-/* False if a recovery came first. */
-static bool await_call(const struct thread_record *self, uint32_t epoch, const char *what)
-{
-    while (LOAD(self->is_called) == 0 && recxl_sys_epoch() == epoch) {
-        recxl_sys_wait(&self->is_called, 0, NO_DEADLINE, what);
-    }
-    return LOAD(self->is_called) != 0;
-}
-
-int queued_acquire(union queued_lock *lock, bool is_robust, uint64_t deadline_ps)
-{
-    const char *what = is_robust ? "a mutex" : "a mutex that is not robust";
-    struct thread_record *self = support_self;
-    while (deadline_ps == NO_DEADLINE) {
-        uint32_t epoch = recxl_sys_epoch();
-        union queued_lock seen = {LOAD(lock->both)};
-        union queued_lock queued = {.owner = seen.owner, .newest_waiter = name_of(self)};
-        if (seen.owner == 0) {
-            if (take_if_free(&lock->owner)) {
-                return 0;
-            }
-            continue;
-        }
-        if (recxl_sys_died(seen.owner)) {
-            break;
-        }
-        self->is_called = 0;
-        self->next_locker = seen.newest_waiter;
-        if (!__sync_bool_compare_and_swap(&lock->both, seen.both, queued.both)) {
-            continue;
-        }
-        if (!await_call(self, epoch, what)) {
-            int outcome = watch_and_take(&lock->owner, is_robust, NO_DEADLINE, what);
-            leave_queue(lock, self);
-            return outcome;
-        }
-        for (uint32_t caller = self->is_called;
-             LOAD(lock->owner) == caller && !recxl_sys_died(caller);) {
-            recxl_sys_wait(&lock->owner, caller, NO_DEADLINE, what);
-        }
-    }
-    return watch_and_take(&lock->owner, is_robust, deadline_ps, what);
-}
-
-void queued_release(union queued_lock *lock, uint32_t owner)
-{
-    union queued_lock seen = {recxl_sys_swap_lock(lock, owner, 0, sizeof *lock)};
-    for (uint64_t guess = owner; seen.both != guess && seen.owner != 0;) {
-        guess = seen.both;
-        if (seen.newest_waiter == 0) {
-            seen.both = recxl_sys_swap_lock(lock, guess, 0, sizeof *lock);
-            continue;
-        }
-        struct thread_record *waiter = record_named(seen.newest_waiter);
-        union queued_lock rest = {.owner = seen.owner, .newest_waiter = waiter->next_locker};
-        seen.both = __sync_val_compare_and_swap(&lock->both, guess, rest.both);
-        if (seen.both == guess && recxl_sys_died(waiter->handle)) {
-            seen = rest;
-        } else if (seen.both == guess) {
-            STORE(waiter->is_called, seen.owner);
-            recxl_sys_swap_lock(&lock->owner, seen.owner, 0, sizeof lock->owner);
-        }
-    }
-}
-
-int pthread_spin_init(pthread_spinlock_t *lock, int is_shared)
-{
-    (void)is_shared;
-    *lock = 0;
-    ideal_init((void *)lock, 0);
-    return 0;
-}
-
-int pthread_spin_lock(pthread_spinlock_t *lock)
-{
-    if (recxl_sys_is_ideal()) {
-        return ideal((void *)lock, SYNC_LOCK, SYNC_KIND_KNOWN, NO_DEADLINE, "a spin lock").outcome;
-    }
-    return take_if_free((uint32_t *)lock)
-               ? 0
-               : watch_and_take((uint32_t *)lock, false, NO_DEADLINE, "a spin lock");
-}
-
-int pthread_spin_trylock(pthread_spinlock_t *lock)
-{
-    if (recxl_sys_is_ideal()) {
-        return ideal((void *)lock, SYNC_LOCK, SYNC_KIND_KNOWN, 0, "a spin lock").outcome ? EBUSY
-                                                                                         : 0;
-    }
-    return watch_and_take((uint32_t *)lock, false, 0, "a spin lock") == 0 ? 0 : EBUSY;
-}
-
-int pthread_spin_unlock(pthread_spinlock_t *lock)
-{
-    if (recxl_sys_is_ideal()) {
-        return ideal_do((void *)lock, SYNC_UNLOCK, SYNC_KIND_KNOWN).outcome;
-    }
-    recxl_sys_swap_lock((void *)lock, (uint32_t)*lock, 0, sizeof *lock);
-    return 0;
+    COUNT_TIME_AS(lock);
+    lock_release(word);
 }

@@ -1,4 +1,4 @@
-/* pthread mutexes of every type, on a queued lock. */
+/* pthread mutexes of every type. */
 #include "tools/recxl-cc/support/ideal.h"
 #include "tools/recxl-cc/support/locks.h"
 
@@ -17,7 +17,8 @@ enum health {
 
 /* `kind` is where glibc's static initializers put the type. */
 struct mutex {
-    union queued_lock lock;
+    uint32_t word;
+    uint32_t unused;
     uint32_t depth; /* beyond the first */
     uint32_t health;
     uint32_t kind;
@@ -50,6 +51,11 @@ int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attrib
     return 0;
 }
 
+static const char *name_of_kind(uint32_t kind)
+{
+    return kind & ROBUST ? "a mutex" : "a mutex that is not robust";
+}
+
 /* The mutex's memory is read only if the answer depends on its kind. */
 static int ask_ideal(const struct mutex *mutex, enum sync_op op, uint64_t deadline_ps)
 {
@@ -61,9 +67,7 @@ static int ask_ideal(const struct mutex *mutex, enum sync_op op, uint64_t deadli
     unsigned flags = SYNC_KIND_KNOWN | (kind & ROBUST ? SYNC_ROBUST : 0) |
                      ((kind & TYPE_BITS) == PTHREAD_MUTEX_RECURSIVE ? SYNC_RECURSIVE : 0) |
                      ((kind & TYPE_BITS) == PTHREAD_MUTEX_ERRORCHECK ? SYNC_CHECKS_OWNER : 0);
-    return ideal(mutex, op, flags, deadline_ps,
-                 kind & ROBUST ? "a mutex" : "a mutex that is not robust")
-        .outcome;
+    return ideal(mutex, op, flags, deadline_ps, name_of_kind(kind)).outcome;
 }
 
 int pthread_mutex_destroy(pthread_mutex_t *mutex)
@@ -71,14 +75,14 @@ int pthread_mutex_destroy(pthread_mutex_t *mutex)
     if (recxl_sys_is_ideal()) {
         return ideal(mutex, SYNC_DESTROY_LOCK, 0, 0, "a mutex").outcome != 0 ? EBUSY : 0;
     }
-    uint32_t owner = LOAD(((struct mutex *)mutex)->lock.owner);
+    uint32_t owner = lock_owner(LOAD(((struct mutex *)mutex)->word));
     return owner != 0 && !recxl_sys_died(owner) ? EBUSY : 0;
 }
 
 static int take_robust(struct mutex *mutex, bool owner_died)
 {
     if (mutex->health == UNRECOVERABLE) {
-        queued_release(&mutex->lock, recxl_sys_self());
+        lock_release(&mutex->word);
         return ENOTRECOVERABLE;
     }
     mutex->next_held = robust_held;
@@ -93,20 +97,25 @@ static int take_robust(struct mutex *mutex, bool owner_died)
 
 static int lock(struct mutex *mutex, uint64_t deadline_ps)
 {
+    COUNT_TIME_AS(lock);
     if (recxl_sys_is_ideal()) {
         return ask_ideal(mutex, SYNC_LOCK, deadline_ps);
     }
-    uint32_t self = recxl_sys_self();
-    union queued_lock seen = {recxl_sys_swap_lock(&mutex->lock, 0, self, sizeof mutex->lock)};
+    struct claim claim = {&mutex->word, CLAIM_MUTEX, true, deadline_ps, "a mutex"};
+    int outcome = lock_acquire(&claim);
     uint32_t kind = mutex->kind;
-    if (seen.owner == self && (kind & TYPE_BITS) == PTHREAD_MUTEX_RECURSIVE) {
+    if (outcome == EDEADLK && (kind & TYPE_BITS) == PTHREAD_MUTEX_RECURSIVE) {
         mutex->depth++;
         return 0;
     }
-    if (seen.owner == self && (kind & TYPE_BITS) == PTHREAD_MUTEX_ERRORCHECK) {
+    if (outcome == EDEADLK && (kind & TYPE_BITS) == PTHREAD_MUTEX_ERRORCHECK) {
         return deadline_ps == 0 ? ETIMEDOUT : EDEADLK;
     }
-    int outcome = seen.both == 0 ? 0 : queued_acquire(&mutex->lock, kind & ROBUST, deadline_ps);
+    if (outcome == EDEADLK || outcome == ESRCH) {
+        claim = (struct claim){&mutex->word, kind & ROBUST ? CLAIM_ROBUST_OWNER : CLAIM_OWNER,
+                               false, deadline_ps, name_of_kind(kind)};
+        outcome = lock_acquire(&claim);
+    }
     return (kind & ROBUST) && outcome != ETIMEDOUT ? take_robust(mutex, outcome == EOWNERDEAD)
                                                    : outcome;
 }
@@ -118,22 +127,20 @@ int pthread_mutex_lock(pthread_mutex_t *mutex)
 
 int pthread_mutex_trylock(pthread_mutex_t *mutex)
 {
-    int outcome = lock((struct mutex *)mutex, 0);
-    return outcome == ETIMEDOUT ? EBUSY : outcome;
-}
-
-int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline)
-{
-    return support_is_bad_time(deadline)
-               ? EINVAL
-               : lock((struct mutex *)mutex, support_picoseconds(deadline));
+    return support_busy_if_late(lock((struct mutex *)mutex, 0));
 }
 
 int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
                             const struct timespec *deadline)
 {
-    (void)clock;
-    return pthread_mutex_timedlock(mutex, deadline);
+    return support_is_bad_deadline(clock, deadline)
+               ? EINVAL
+               : lock((struct mutex *)mutex, support_deadline(deadline));
+}
+
+int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline)
+{
+    return pthread_mutex_clocklock(mutex, CLOCK_REALTIME, deadline);
 }
 
 static void release_robust(struct mutex *mutex, enum health if_healthy)
@@ -148,12 +155,13 @@ static void release_robust(struct mutex *mutex, enum health if_healthy)
     if (mutex->health != HEALTHY || if_healthy != HEALTHY) {
         mutex->health = if_healthy == HEALTHY ? UNRECOVERABLE : ABANDONED;
     }
-    queued_release(&mutex->lock, recxl_sys_self());
+    lock_release(&mutex->word);
 }
 
 /* As with glibc, any thread can unlock a plain mutex. */
 int pthread_mutex_unlock(pthread_mutex_t *opaque)
 {
+    COUNT_TIME_AS(lock);
     struct mutex *mutex = (struct mutex *)opaque;
     if (recxl_sys_is_ideal()) {
         return ask_ideal(mutex, SYNC_UNLOCK, NO_DEADLINE);
@@ -161,15 +169,15 @@ int pthread_mutex_unlock(pthread_mutex_t *opaque)
     uint32_t kind = mutex->kind;
     uint32_t self = recxl_sys_self();
     if (kind == PTHREAD_MUTEX_NORMAL || kind == PTHREAD_MUTEX_ADAPTIVE_NP) {
-        queued_release(&mutex->lock, self);
-    } else if (LOAD(mutex->lock.owner) != self) {
+        lock_release(&mutex->word);
+    } else if (lock_owner(LOAD(mutex->word)) != self) {
         return EPERM;
     } else if (mutex->depth > 0) {
         mutex->depth--;
     } else if (kind & ROBUST) {
         release_robust(mutex, HEALTHY);
     } else {
-        queued_release(&mutex->lock, recxl_sys_self());
+        lock_release(&mutex->word);
     }
     return 0;
 }
@@ -180,7 +188,7 @@ int pthread_mutex_consistent(pthread_mutex_t *opaque)
     if (recxl_sys_is_ideal()) {
         return ideal_do(mutex, SYNC_MAKE_CONSISTENT, 0).outcome;
     }
-    if (mutex->health != REPAIRING || LOAD(mutex->lock.owner) != recxl_sys_self()) {
+    if (mutex->health != REPAIRING || lock_owner(LOAD(mutex->word)) != recxl_sys_self()) {
         return EINVAL;
     }
     mutex->health = HEALTHY;

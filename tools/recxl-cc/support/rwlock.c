@@ -1,100 +1,130 @@
-/* Read-write locks. Readers go first, as with glibc's default. */
+/*
+ * Read-write locks. A reader queues behind a writer that waits, so that writers do not starve. But
+ * glibc's default kind lets readers go first, and a program may count on that. So with that kind a
+ * reader does overtake if it only tries, holds a read lock already, or has waited for PATIENCE_PS.
+ */
 #include "tools/recxl-cc/support/ideal.h"
+#include "tools/recxl-cc/support/locks.h"
 
-/* The word is the number of readers, or this bit and the writer's handle. */
-#define WRITER (UINT32_C(1) << 31)
+#define PATIENCE_PS UINT64_C(10000000000) /* 10 ms */
+
+int get_kind(NOT_KEPT const pthread_rwlockattr_t *attributes,
+             NOT_KEPT int *kind) __asm__("pthread_rwlockattr_getkind_np");
+
+static __thread unsigned reads_held;
 
 static uint32_t *word_of(pthread_rwlock_t *lock)
 {
     return (uint32_t *)lock;
 }
 
-static int take(pthread_rwlock_t *lock, bool writes, uint64_t deadline_ps, int late)
-{
-    if (recxl_sys_is_ideal()) {
-        int outcome = ideal(lock, writes ? SYNC_LOCK : SYNC_READ_LOCK,
-                            SYNC_KIND_KNOWN | SYNC_CHECKS_OWNER | SYNC_OVERTAKES, deadline_ps,
-                            "a read-write lock")
-                          .outcome;
-        return outcome == ETIMEDOUT ? late : outcome;
-    }
-    uint32_t *word = word_of(lock);
-    uint32_t mine = WRITER | recxl_sys_self();
-    for (;;) {
-        uint32_t seen = LOAD(*word);
-        if (writes ? seen == 0 : seen < WRITER) {
-            if (__sync_bool_compare_and_swap(word, seen, writes ? mine : seen + 1)) {
-                return 0;
-            }
-        } else if (seen == mine && deadline_ps != 0) {
-            return EDEADLK;
-        } else if (seen > WRITER && recxl_sys_died(seen - WRITER) && LOAD(*word) == seen) {
-            recxl_sys_give_up("a read-write lock", word, seen - WRITER);
-        } else if (deadline_ps == 0 ||
-                   !recxl_sys_wait(word, seen, deadline_ps, "a read-write lock")) {
-            return late;
-        }
-    }
-}
-
 int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attributes)
 {
-    (void)attributes;
+    int kind = PTHREAD_RWLOCK_DEFAULT_NP;
+    if (attributes != NULL) {
+        pthread_rwlockattr_t copy = *attributes;
+        get_kind(&copy, &kind);
+    }
     *word_of(lock) = 0;
+    lock->__data.__flags = (unsigned)kind; /* where glibc's static initializers put it */
     ideal_init(lock, 0);
     return 0;
 }
 
+static int take(pthread_rwlock_t *lock, enum claim_kind kind, uint64_t deadline_ps)
+{
+    struct claim claim = {word_of(lock), kind, true, deadline_ps, "a read-write lock"};
+    if (recxl_sys_is_ideal()) {
+        unsigned overtakes = kind == CLAIM_OVERTAKING_READER ? SYNC_OVERTAKES : 0;
+        return ideal(lock, kind == CLAIM_OWNER ? SYNC_LOCK : SYNC_READ_LOCK,
+                     SYNC_KIND_KNOWN | SYNC_CHECKS_OWNER | overtakes, deadline_ps, claim.what)
+            .outcome;
+    }
+    int outcome = lock_acquire(&claim);
+    return outcome == EDEADLK && deadline_ps == 0 ? ETIMEDOUT : outcome;
+}
+
+static int read_behind_writer(pthread_rwlock_t *lock, uint64_t deadline_ps)
+{
+    int outcome = ETIMEDOUT;
+    if (deadline_ps != 0 && reads_held == 0) {
+        uint64_t limit_ps = recxl_sys_now_ps() + PATIENCE_PS;
+        outcome = take(lock, CLAIM_READER, limit_ps < deadline_ps ? limit_ps : deadline_ps);
+    }
+    if (outcome == ETIMEDOUT &&
+        lock->__data.__flags != PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP) {
+        outcome = take(lock, CLAIM_OVERTAKING_READER, 0);
+    }
+    return outcome == ETIMEDOUT && deadline_ps != 0 ? take(lock, CLAIM_READER, deadline_ps)
+                                                    : outcome;
+}
+
+static int read_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
+{
+    COUNT_TIME_AS(lock);
+    int outcome = take(lock, deadline_ps == 0 ? CLAIM_READER : CLAIM_READER_IF_QUIET, 0);
+    outcome = outcome == ETIMEDOUT ? read_behind_writer(lock, deadline_ps) : outcome;
+    reads_held += outcome == 0;
+    return outcome;
+}
+
+static int write_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
+{
+    COUNT_TIME_AS(lock);
+    return take(lock, CLAIM_OWNER, deadline_ps);
+}
+
 int pthread_rwlock_rdlock(pthread_rwlock_t *lock)
 {
-    return take(lock, false, NO_DEADLINE, 0);
+    return read_lock(lock, NO_DEADLINE);
 }
 
 int pthread_rwlock_wrlock(pthread_rwlock_t *lock)
 {
-    return take(lock, true, NO_DEADLINE, 0);
+    return write_lock(lock, NO_DEADLINE);
 }
 
 int pthread_rwlock_tryrdlock(pthread_rwlock_t *lock)
 {
-    return take(lock, false, 0, EBUSY);
+    return support_busy_if_late(read_lock(lock, 0));
 }
 
 int pthread_rwlock_trywrlock(pthread_rwlock_t *lock)
 {
-    return take(lock, true, 0, EBUSY);
-}
-
-int pthread_rwlock_timedrdlock(pthread_rwlock_t *lock, const struct timespec *deadline)
-{
-    return take(lock, false, support_picoseconds(deadline), ETIMEDOUT);
-}
-
-int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *deadline)
-{
-    return take(lock, true, support_picoseconds(deadline), ETIMEDOUT);
+    return support_busy_if_late(write_lock(lock, 0));
 }
 
 int pthread_rwlock_clockrdlock(pthread_rwlock_t *lock, clockid_t clock,
                                const struct timespec *deadline)
 {
-    (void)clock;
-    return pthread_rwlock_timedrdlock(lock, deadline);
+    return support_is_bad_deadline(clock, deadline) ? EINVAL
+                                                    : read_lock(lock, support_deadline(deadline));
 }
 
 int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t clock,
                                const struct timespec *deadline)
 {
-    (void)clock;
-    return pthread_rwlock_timedwrlock(lock, deadline);
+    return support_is_bad_deadline(clock, deadline) ? EINVAL
+                                                    : write_lock(lock, support_deadline(deadline));
+}
+
+int pthread_rwlock_timedrdlock(pthread_rwlock_t *lock, const struct timespec *deadline)
+{
+    return pthread_rwlock_clockrdlock(lock, CLOCK_REALTIME, deadline);
+}
+
+int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *deadline)
+{
+    return pthread_rwlock_clockwrlock(lock, CLOCK_REALTIME, deadline);
 }
 
 int pthread_rwlock_unlock(pthread_rwlock_t *lock)
 {
+    COUNT_TIME_AS(lock);
     if (recxl_sys_is_ideal()) {
-        return ideal_do(lock, SYNC_UNLOCK, SYNC_KIND_KNOWN).outcome;
+        reads_held -= ideal_do(lock, SYNC_UNLOCK, SYNC_KIND_KNOWN).value && reads_held > 0;
+    } else {
+        reads_held -= lock_release_either(word_of(lock)) && reads_held > 0;
     }
-    uint32_t seen = LOAD(*word_of(lock));
-    __sync_fetch_and_sub(word_of(lock), seen >= WRITER ? seen : 1);
     return 0;
 }

@@ -38,13 +38,12 @@ struct thread_record {
     void *result;
     struct thread_record *older;
 
-    /* While it waits for a condition. */
-    _Alignas(LINE) uint32_t signal;
-    struct thread_record *next_waiter;
-
-    /* While it waits for a mutex. */
-    uint32_t is_called; /* by that thread */
-    uint32_t next_locker;
+    /* While it waits for a condition or a barrier. */
+    _Alignas(LINE) struct thread_record *next_waiter;
+    uint32_t signal;
+    uint32_t is_counted;
+    uint32_t rank;
+    uint64_t round_end;
 };
 
 extern __thread struct thread_record *support_self;
@@ -67,6 +66,33 @@ static inline bool support_is_bad_time(NOT_KEPT const struct timespec *time)
 {
     return time != NULL && (time->tv_nsec < 0 || time->tv_nsec >= 1000000000);
 }
+
+static inline bool support_is_bad_deadline(clockid_t clock, NOT_KEPT const struct timespec *time)
+{
+    return (clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC) || support_is_bad_time(time);
+}
+
+/* Never 0, which stands for a try. */
+static inline uint64_t support_deadline(NOT_KEPT const struct timespec *time)
+{
+    uint64_t deadline_ps = support_picoseconds(time);
+    return deadline_ps + (deadline_ps == 0);
+}
+
+static inline int support_busy_if_late(int outcome)
+{
+    return outcome == ETIMEDOUT ? EBUSY : outcome;
+}
+
+static inline void support_end_count(NOT_KEPT const int *unused)
+{
+    (void)unused;
+    recxl_sys_end_sync();
+}
+
+/* The rest of the block's time counts as `lock` or `barrier`. */
+#define COUNT_TIME_AS(kind) \
+    __attribute__((cleanup(support_end_count), unused)) int counted = (recxl_sys_begin_##kind(), 0)
 
 static inline int support_fail(int cause)
 {
