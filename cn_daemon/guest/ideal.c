@@ -112,8 +112,8 @@ static void tell_spin_detector(enum sync_op op, int outcome)
     }
 }
 
-struct sync_result ideal_call(const void *object, struct sync_call call, uint64_t deadline_ps,
-                              const char *what)
+struct sync_result recxl_sys_ideal(const void *object, struct sync_call call, uint64_t deadline_ps,
+                                   const char *what)
 {
     memory_sync();
     if (releases(call.op)) {

@@ -295,21 +295,28 @@ static void fall_asleep(uintptr_t address, uint64_t until_ps, const char *what)
     }
 }
 
+/* A write elsewhere in a line ends no sleep, or two loops that share a lock would wake each other.
+ */
 void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_ps, const char *what)
 {
     recxl_mfence();
     struct host *host = now.cpu->host;
     struct task *task = now.cpu->task;
-    bool unchanged = task->news_seen == host->news;
-    task->news_seen = host->news;
-    task->notified = false;
-    for (size_t i = 0; unchanged && i < count; i++) {
-        unchanged = begin_watch(task, &watches[i], &until_ps);
+    bool unchanged = true;
+    while (unchanged && task->news_seen == host->news && until_ps > recxl_now_ps(now.worker)) {
+        task->notified = false;
+        for (size_t i = 0; unchanged && i < count; i++) {
+            unchanged = begin_watch(task, &watches[i], &until_ps);
+        }
+        if (unchanged && !task->notified) {
+            fall_asleep(count > 0 ? watches[0].address : 0, until_ps, what);
+        }
+        task->line_count = 0;
     }
-    if (unchanged && !task->notified) {
-        fall_asleep(count > 0 ? watches[0].address : 0, until_ps, what);
+    if (task->news_seen != host->news) {
+        task->news_seen = host->news;
+        spin_note_effect(); /* a loop around this sleep has to look again before it sleeps itself */
     }
-    task->line_count = 0;
 }
 
 void scheduler_await(const bool *is_done, uintptr_t address, uint64_t until_ps, const char *what)

@@ -15,7 +15,7 @@ enum {
 
 /* Behind the stubs in spin.c, which give them their public names. */
 void services_pause(void);
-void services_begin_lock_step(void);
+void services_nothing(void);
 void services_sleep(uint64_t span_ps);
 void services_yield(void);
 
@@ -132,7 +132,11 @@ bool recxl_sys_wait_either(const void *word, uint32_t seen, const void *other, u
     return wait_until(watches, COUNT_OF(watches), deadline_ps, what);
 }
 
-void services_begin_lock_step(void)
+void services_nothing(void)
+{
+}
+
+void recxl_sys_begin_lock_step(void)
 {
     now.thread->spin.is_in_lock_step = true;
     now.thread->spin.step_epoch = recxl_sys_epoch();
@@ -143,6 +147,7 @@ void recxl_sys_end_lock_step(enum lock_step step)
 {
     struct spin *spin = &now.thread->spin;
     spin->is_in_lock_step = false;
+    memset(recxl_ready, 0, sizeof recxl_ready); /* an atomic has waited for them all */
     spin->locks_held += (step == STEP_TOOK) - (step == STEP_FREED);
     if (step == STEP_OTHER || spin->step_epoch != recxl_sys_epoch()) {
         spin_note_effect();

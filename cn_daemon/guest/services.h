@@ -60,6 +60,11 @@ enum lock_step {
  */
 void recxl_sys_begin_lock_step(void);
 void recxl_sys_end_lock_step(enum lock_step step);
+/*
+ * Lets the spin detector look at the thread. A lock's entry point calls it before it has a frame,
+ * whose unused slots would hold something else in each round.
+ */
+void recxl_sys_probe(void);
 
 /* Whether sync.model is ideal. */
 bool recxl_sys_is_ideal(void) __attribute__((const));

@@ -53,8 +53,7 @@ PROBED(recxl_issue_load, memory_issue_load);
 PROBED(recxl_issue_poll, spin_poll);
 PROBED(recxl_open_at, memory_open);
 PROBED(recxl_pause, services_pause);
-PROBED(recxl_sys_begin_lock_step, services_begin_lock_step);
-PROBED(recxl_sys_ideal, ideal_call);
+PROBED(recxl_sys_probe, services_nothing);
 PROBED(recxl_sys_sleep, services_sleep);
 PROBED(recxl_sys_yield, services_yield);
 

@@ -47,7 +47,7 @@ program(stand_in ${cc} cases/stand_in.c -O2 ${PROJECT_SOURCE_DIR}/examples/parse
 add_custom_target(program_cases DEPENDS ${built})
 add_dependencies(program_cases program_parts)
 
-foreach(name test_programs test_mishaps test_regions test_builds test_window)
+foreach(name test_programs test_mishaps test_regions test_builds test_window test_sync)
     recxl_test(${name} process_harness)
     add_dependencies(${name} program_cases)
 endforeach()

@@ -287,10 +287,12 @@ static void repair(int outcome)
     }
 }
 
-/* Every other thread is impatient. Those of cn0 and cn3 wait for a count that they alone reach. */
+/* Every other thread is impatient. All wait for a count that threads of cn0 and cn3 reach. */
 static void *count_and_signal(void *number)
 {
+    static atomic_int steady;
     int self = *(int *)number;
+    int is_steady = recxl_node_id() % 3 == 0 && steady++ < threads / 2;
     for (int i = 0; i < 4; i++) {
         int outcome = self % 2 == 0 ? pthread_mutex_lock(&mutex) : ETIMEDOUT;
         while (outcome == ETIMEDOUT) {
@@ -299,9 +301,8 @@ static void *count_and_signal(void *number)
         }
         repair(outcome);
         CHECK(copy == count);
-        count += recxl_node_id() % 3 == 0 ? 1 : 1000;
-        (recxl_node_id() % 3 == 0 || i % 2 ? pthread_cond_broadcast
-                                           : pthread_cond_signal)(&condition);
+        count += is_steady ? 1 : 1000;
+        (is_steady || i % 2 ? pthread_cond_broadcast : pthread_cond_signal)(&condition);
         copy = count;
         while (count % 1000 < (i + 1) * threads / 2) {
             repair(pthread_cond_wait(&condition, &mutex));

@@ -1,6 +1,7 @@
 /*
- * 1. The first would-be owner that finds a lock taken waits on its word, for a few tries. That is fastest
- *    where collisions are rare. All others queue in the turnstile, whose first waits on the word.
+ * 1. The first would-be owner that finds a lock taken waits on its word, for a few tries. That is
+ * fastest where collisions are rare. All others queue in the turnstile, whose first waits on the
+ * word.
  * 2. A waiter on the word raises a flag there, which sends newcomers to the queue. So a thread that
  *    frees a lock cannot take it again and again before the others notice.
  * 3. The flags are only hints. One that a dead thread has left sends the next thread through the
@@ -169,8 +170,7 @@ static bool is_own(const struct claim *claim, uint32_t seen)
     return claim->checks_owner && lock_owner(seen) == recxl_sys_self();
 }
 
-/* A frame of its own keeps what it leaves on the stack from the spin detector. */
-__attribute__((noinline)) static int acquire(const struct claim *claim)
+static int acquire(const struct claim *claim)
 {
     uint32_t seen = claim->kind < CLAIM_UNIT ? 0 : LOAD(*claim->word);
     if (claim->kind < CLAIM_UNIT && take(claim, &seen, 0) == 0) {

@@ -95,7 +95,7 @@ static int take_robust(struct mutex *mutex, bool owner_died)
     return EOWNERDEAD;
 }
 
-static int lock(struct mutex *mutex, uint64_t deadline_ps)
+OWN_FRAME static int lock(struct mutex *mutex, uint64_t deadline_ps)
 {
     COUNT_TIME_AS(lock);
     if (recxl_sys_is_ideal()) {
@@ -122,11 +122,13 @@ static int lock(struct mutex *mutex, uint64_t deadline_ps)
 
 int pthread_mutex_lock(pthread_mutex_t *mutex)
 {
+    recxl_sys_probe();
     return lock((struct mutex *)mutex, NO_DEADLINE);
 }
 
 int pthread_mutex_trylock(pthread_mutex_t *mutex)
 {
+    recxl_sys_probe();
     return support_busy_if_late(lock((struct mutex *)mutex, 0));
 }
 

@@ -59,7 +59,7 @@ static int read_behind_writer(pthread_rwlock_t *lock, uint64_t deadline_ps)
                                                     : outcome;
 }
 
-static int read_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
+OWN_FRAME static int read_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
 {
     COUNT_TIME_AS(lock);
     int outcome = take(lock, deadline_ps == 0 ? CLAIM_READER : CLAIM_READER_IF_QUIET, 0);
@@ -68,7 +68,7 @@ static int read_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
     return outcome;
 }
 
-static int write_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
+OWN_FRAME static int write_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
 {
     COUNT_TIME_AS(lock);
     return take(lock, CLAIM_OWNER, deadline_ps);
@@ -76,21 +76,25 @@ static int write_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
 
 int pthread_rwlock_rdlock(pthread_rwlock_t *lock)
 {
+    recxl_sys_probe();
     return read_lock(lock, NO_DEADLINE);
 }
 
 int pthread_rwlock_wrlock(pthread_rwlock_t *lock)
 {
+    recxl_sys_probe();
     return write_lock(lock, NO_DEADLINE);
 }
 
 int pthread_rwlock_tryrdlock(pthread_rwlock_t *lock)
 {
+    recxl_sys_probe();
     return support_busy_if_late(read_lock(lock, 0));
 }
 
 int pthread_rwlock_trywrlock(pthread_rwlock_t *lock)
 {
+    recxl_sys_probe();
     return support_busy_if_late(write_lock(lock, 0));
 }
 

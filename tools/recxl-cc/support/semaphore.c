@@ -21,7 +21,7 @@ int sem_init(sem_t *semaphore, int is_shared, unsigned value)
     return 0;
 }
 
-static int take(sem_t *semaphore, uint64_t deadline_ps, int late)
+OWN_FRAME static int take(sem_t *semaphore, uint64_t deadline_ps, int late)
 {
     COUNT_TIME_AS(lock);
     struct claim claim = {word_of(semaphore), CLAIM_UNIT, false, deadline_ps, "a semaphore"};
@@ -38,6 +38,7 @@ int sem_wait(sem_t *semaphore)
 
 int sem_trywait(sem_t *semaphore)
 {
+    recxl_sys_probe();
     return take(semaphore, 0, EAGAIN);
 }
 
@@ -68,6 +69,7 @@ int sem_post(sem_t *semaphore)
 
 int sem_getvalue(sem_t *semaphore, int *value)
 {
+    recxl_sys_probe();
     *value = (int)(recxl_sys_is_ideal() ? ideal_do(semaphore, SYNC_SEM_VALUE, 0).value
                                         : LOAD(*word_of(semaphore)) & ~LOCK_QUEUED);
     return 0;

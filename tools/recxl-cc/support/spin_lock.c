@@ -10,7 +10,7 @@ int pthread_spin_init(pthread_spinlock_t *lock, int is_shared)
     return 0;
 }
 
-static int take(uint32_t *word, uint64_t deadline_ps)
+OWN_FRAME static int take(uint32_t *word, uint64_t deadline_ps)
 {
     COUNT_TIME_AS(lock);
     struct claim claim = {word, CLAIM_OWNER, false, deadline_ps, "a spin lock"};
@@ -21,11 +21,13 @@ static int take(uint32_t *word, uint64_t deadline_ps)
 
 int pthread_spin_lock(pthread_spinlock_t *lock)
 {
+    recxl_sys_probe();
     return take((uint32_t *)lock, NO_DEADLINE);
 }
 
 int pthread_spin_trylock(pthread_spinlock_t *lock)
 {
+    recxl_sys_probe();
     return support_busy_if_late(take((uint32_t *)lock, 0));
 }
 

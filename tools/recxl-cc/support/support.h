@@ -21,6 +21,9 @@
             ", @function\n" #alias ": jmp " #name "\n.popsection")
 /* NOLINTEND(bugprone-macro-parentheses) */
 
+/* For what follows recxl_sys_probe. */
+#define OWN_FRAME __attribute__((noinline))
+
 #define LOAD(object) __atomic_load_n(&(object), __ATOMIC_ACQUIRE)
 #define STORE(object, value) __atomic_store_n(&(object), value, __ATOMIC_RELEASE)
 
