@@ -3,6 +3,7 @@
  * Usage: sync_costs KIND THREADS ROUNDS. Main is one of the threads. A first round is not timed.
  *
  *   mutex, spin, rwlock, semaphore   all threads add to one counter under one lock
+ *   empty                            all take and free one mutex, which guards nothing
  *   alone                            each thread takes and frees a mutex of its own
  *   barrier, condition               a pthread barrier, and one made of a mutex and a condition
  */
@@ -59,6 +60,12 @@ static void semaphore(void)
     sem_post(&shared.semaphore);
 }
 
+static void empty(void)
+{
+    pthread_mutex_lock(&shared.mutex);
+    pthread_mutex_unlock(&shared.mutex);
+}
+
 static void alone(void)
 {
     static __thread pthread_mutex_t *own;
@@ -93,9 +100,8 @@ static const struct {
     void (*step)(void);
     int is_serial; /* the threads' steps come one after another */
 } KINDS[] = {
-    {"mutex", mutex, 1},         {"spin", spin, 1},   {"rwlock", rwlock, 1},
-    {"semaphore", semaphore, 1}, {"alone", alone, 0}, {"barrier", barrier, 0},
-    {"condition", condition, 0},
+    {"mutex", mutex, 1}, {"spin", spin, 1},   {"rwlock", rwlock, 1},   {"semaphore", semaphore, 1},
+    {"empty", empty, 1}, {"alone", alone, 0}, {"barrier", barrier, 0}, {"condition", condition, 0},
 };
 
 static double now_ns(void)
@@ -154,7 +160,7 @@ int main(int argc, char **argv)
         }
     }
     if (shared.threads < 2 || shared.threads > MOST_THREADS || shared.rounds < 1) {
-        fputs("usage: sync_costs mutex|spin|rwlock|semaphore|alone|barrier|condition THREADS "
+        fputs("usage: sync_costs mutex|spin|rwlock|semaphore|empty|alone|barrier|condition THREADS "
               "ROUNDS, with 2 to 1024 threads\n",
               stderr);
         return 2;
@@ -164,5 +170,6 @@ int main(int argc, char **argv)
     pthread_barrier_init(&shared.barrier, NULL, (unsigned)shared.threads);
     double span_ns = run_threads();
     printf("%.0f\n", span_ns / (double)(shared.rounds * (is_serial ? shared.threads : 1)));
-    return is_serial && shared.count != (shared.rounds + 1) * shared.threads;
+    return is_serial && shared.step != empty &&
+           shared.count != (shared.rounds + 1) * shared.threads;
 }
