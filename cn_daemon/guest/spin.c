@@ -18,7 +18,7 @@ enum {
     ROUNDS_TO_SETTLE = 2,      /* until all times in the state are tokens */
     HASHED_BYTES_PER_HOOK = 4, /* a large stack is hashed less often */
     POLLS_BEFORE_PROBE = 32,
-    POLLS_BEFORE_RUNNING_AHEAD = 48,
+    POLLS_BEFORE_LOCAL = 48,
     POLLS_BEFORE_NAP = 100000,
     MOST_INSTRUCTIONS_PER_POLL = 64,
 };
@@ -213,9 +213,9 @@ poll_model(const void *from, size_t size, uint64_t address_ready, struct caller 
         recxl_spin_countdown = 0;
     } else if (spin->polls >= POLLS_BEFORE_NAP) {
         nap(spin);
-    } else if (spin->polls >= POLLS_BEFORE_RUNNING_AHEAD && !spin->is_probing) {
+    } else if (spin->polls >= POLLS_BEFORE_LOCAL && !spin->is_probing) {
         now.polled = from;
-        now.polls_ahead = 0;
+        now.local_polls = 0;
     }
     spin->last_poll_ps = recxl_now_ps(now.worker);
     return loaded;
@@ -226,7 +226,7 @@ struct loaded spin_poll(const void *from, size_t size, uint64_t address_ready)
     if (from != now.polled || size != now.thread->spin.polled.size) {
         return poll_model(from, size, address_ready, CALLER);
     }
-    now.polls_ahead++;
+    now.local_polls++;
     recxl_budget--;
     return (struct loaded){now.thread->scratch, 0};
 }
@@ -235,12 +235,12 @@ void spin_catch_up(void)
 {
     struct spin *spin = &now.thread->spin;
     uint64_t instructions = (uint64_t)(now.budget_granted - recxl_budget);
-    if (now.polled == NULL || instructions > now.polls_ahead * MOST_INSTRUCTIONS_PER_POLL) {
+    if (now.polled == NULL || instructions > now.local_polls * MOST_INSTRUCTIONS_PER_POLL) {
         return;
     }
     now.budget_granted = recxl_budget;
     recxl_private_stores = 0;
-    spin->polls += now.polls_ahead;
+    spin->polls += now.local_polls;
     scheduler_sleep(&spin->polled, 1, recxl_now_ps(now.worker) + instructions * now.slot_ps,
                     "a polled value");
     spin->last_poll_ps = recxl_now_ps(now.worker);

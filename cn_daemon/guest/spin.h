@@ -6,7 +6,7 @@
  *    then it would repeat that for as long as the values that it loaded stay. So it sleeps until
  *    one changes.
  * 2. A loop that counts its rounds never repeats itself. If it does nothing but poll one value, it
- *    runs ahead on that value until its next tick, and then sleeps through the time that it has
+ *    polls a copy of that value until its next tick, and then sleeps through the time that it has
  *    used, or until the value changes. So a loop that gives up takes as long as it should.
  * 3. If such a loop goes on for very long, it also naps, for an eighth of the time that it has
  *    spun.

@@ -154,8 +154,8 @@ struct now {
     uintptr_t heap_bytes;
     int64_t budget_granted;
     bool has_open_pages;
-    const void *polled; /* what the thread runs ahead on; its value is in `scratch` */
-    uint64_t polls_ahead;
+    const void *polled; /* what the thread polls outside the model; its value is in `scratch` */
+    uint64_t local_polls;
 
     struct thread *thread;
     struct cpu *cpu;

@@ -80,7 +80,7 @@ const struct key KEYS[] = {
     {KEY("core.prefetch", KEY_SWITCH, core.prefetch, "on"),
      .meaning = "Prefetch a line exclusively when a store to it is issued"},
     {KEY("core.quantum", KEY_TIME, core.quantum_ps, "20ns"), RANGE("0ns", "1ms"),
-     .meaning = "How far a core may run ahead of another ready core of its CN; 0 is exact"},
+     .meaning = "How far a core's time may get ahead of another ready core of its CN; 0 is exact"},
 
     {KEY("sync.model", KEY_CHOICE, sync.model, "memory"), .choices = SYNC_MODEL_NAMES,
      .meaning = "A program's locks and barriers work in CXL memory, or only enforce an order"},
