@@ -159,10 +159,18 @@ void window_drain(struct recxl_worker *core)
     core->window.credit = 0;
 }
 
+/* The way hint is the quick way, and the load itself will soon want that in the host's cache. */
+static inline struct cache_line *find_line(const struct recxl_worker *core, uint32_t number)
+{
+    const struct way_hint *hint = &core->hints[number % WAY_HINTS];
+    return hint->number == number ? hint->line
+                                  : line_table_find(&core->cores->agent->lines, number);
+}
+
 static bool peek_line(const struct recxl_worker *core, recxl_addr address, uint8_t *to,
                       unsigned size)
 {
-    const struct cache_line *line = line_table_find(&core->cores->agent->lines, line_of(address));
+    const struct cache_line *line = find_line(core, line_of(address));
     if (line == NULL || line->stores == 0) {
         bool hits = line != NULL && line_is_readable(line);
         if (hits && to != NULL) {
@@ -229,7 +237,8 @@ void window_fetch_to_own(struct recxl_worker *core, recxl_addr address)
     if (!core->cores->config->core.prefetch) {
         return;
     }
-    struct cache_line *line = line_table_get(&agent->lines, line_of(address));
+    struct cache_line *line = find_line(core, line_of(address));
+    line = line != NULL ? line : line_table_add(&agent->lines, line_of(address));
     if (line->state == STATE_I) {
         count_fetch_ahead(core, line);
     }
