@@ -1,6 +1,7 @@
 #include "cn_daemon/guest/setup.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -12,6 +13,8 @@
 #include "cn_daemon/guest/streams.h"
 #include "libnode/config/program.h"
 #include "libnode/config/units.h"
+
+#define PRESENT_OR_SWAPPED (UINT64_C(3) << 62)
 
 enum {
     ZERO_PAGES_PER_STEP = 16384
@@ -77,19 +80,56 @@ static void move_environment(void)
     libc_heap_start_afresh();
 }
 
+/* -1 unless the kernel says that a page which is certainly in use is there. */
+static int open_page_map(void)
+{
+    int page_map = open("/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
+    uint64_t entry = 0;
+    off_t offset = (off_t)((uintptr_t)&entry / PAGE_BYTES * sizeof entry);
+    if (page_map >= 0 &&
+        (pread(page_map, &entry, sizeof entry, offset) < 0 || (entry & PRESENT_OR_SWAPPED) == 0)) {
+        close(page_map);
+        return -1;
+    }
+    return page_map;
+}
+
+/* A page of the heap that is neither in the host's memory nor in its swap has never been written.
+ */
+static bool is_untouched(int page_map, uintptr_t page)
+{
+    static uint64_t entries[PAGE_BYTES];
+    static uintptr_t first;
+    static size_t count;
+    uintptr_t number = page / PAGE_BYTES;
+    if (page < SHARED_HEAP) {
+        return false;
+    }
+    if (number - first >= count) {
+        ssize_t got = pread(page_map, entries, sizeof entries, (off_t)(number * sizeof *entries));
+        first = number;
+        count = got > 0 ? (size_t)got / sizeof *entries : 0;
+    }
+    return count > 0 && (entries[number - first] & PRESENT_OR_SWAPPED) == 0;
+}
+
 /* Sends the pages to the MNs. Their memory starts as zeroes, so pages of zeroes are left out. */
 static void write_image(struct recxl_setup *image, uintptr_t start, uintptr_t end)
 {
     static const uint8_t ZEROES[PAGE_BYTES];
     size_t zero_pages = 0;
+    int page_map = open_page_map();
     for (uintptr_t page = start - start % PAGE_BYTES; page < end; page += PAGE_BYTES) {
         recxl_addr address;
         shared_address(page, &address);
-        if (memcmp(pointer_to(page), ZEROES, PAGE_BYTES) != 0) {
+        if (!is_untouched(page_map, page) && memcmp(pointer_to(page), ZEROES, PAGE_BYTES) != 0) {
             recxl_setup_write(image, address, pointer_to(page), PAGE_BYTES);
         } else if (++zero_pages % ZERO_PAGES_PER_STEP == 0) {
             host_pause_setup(image);
         }
+    }
+    if (page_map >= 0) {
+        close(page_map);
     }
 }
 
