@@ -16,6 +16,7 @@ void agent_init(struct agent *agent, struct port *port, const struct config *con
     *agent = (struct agent){.port = port, .cell_counts = cell_counts};
     agent->homes = interleave_of(config->cluster.mns, config->memory.interleave_bytes);
     caches_init(&agent->caches, config, &agent->lines);
+    contention_init(&agent->contention, config, port->id);
 }
 
 void agent_free(struct agent *agent)
@@ -137,6 +138,7 @@ void agent_receive(struct agent *agent, const struct msg *msg)
     enum line_event event = event_of(msg);
     if (msg->opcode == MSG_BI_SNP_DATA || msg->opcode == MSG_BI_SNP_INV) {
         line->snoop = event;
+        contention_note_rival(&agent->contention, line->number);
     } else {
         coherence_fire(agent, line, event, msg);
     }

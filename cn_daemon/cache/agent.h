@@ -3,6 +3,7 @@
 
 #include "cn_daemon/cache/caches.h"
 #include "cn_daemon/cache/coherence.h"
+#include "cn_daemon/cache/contention.h"
 #include "libnode/port.h"
 
 enum {
@@ -15,6 +16,7 @@ struct agent {
     struct interleave homes;
     struct line_table lines;
     struct caches caches;
+    struct contention contention;
     uint64_t commit_mask;                 /* the bytes of the commit in hand */
     size_t cleaning;                      /* the lines whose `cleaning` is set */
     uint64_t (*cell_counts)[LINE_EVENTS]; /* how often each cell of the table was taken */

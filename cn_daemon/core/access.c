@@ -298,6 +298,17 @@ void recxl_fence(struct recxl_worker *worker)
     await_commits(worker);
 }
 
+static void let_others_win(struct recxl_worker *core, uint32_t line)
+{
+    uint64_t start_ps =
+        contention_start_ps(&core->cores->agent->contention, core->index, line, core->now_ps);
+    if (start_ps > core->now_ps) {
+        core->run_ps = start_ps;
+        core_block(core, WAITS_FOR_FENCE);
+        core->waits = WAITS_FOR_NOTHING;
+    }
+}
+
 void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to, unsigned size)
 {
     struct cores *cores = worker->cores;
@@ -307,6 +318,7 @@ void recxl_atomic_open(struct recxl_worker *worker, recxl_addr address, void *to
     issue(worker, size);
     worker->account.counts[CORE_ATOMICS]++;
     await_commits(worker);
+    let_others_win(worker, line_of(address));
     worker->buffer.atomic = ATOMIC_TAKING;
     struct cache_line *line = line_table_get(&cores->agent->lines, line_of(address));
     ASSERT(line != NULL);
@@ -327,6 +339,9 @@ void recxl_atomic_close(struct recxl_worker *worker, recxl_addr address, const v
            offset + size <= LINE_BYTES);
     memcpy(store->data + offset, from, size);
     store->mask = byte_mask(offset, size);
+    if (size > 0) {
+        contention_note_win(&worker->cores->agent->contention, worker->index, line_of(address));
+    }
     worker->buffer.atomic = ATOMIC_CLOSED;
     store_buffer_wake(worker);
     await_commits(worker);

@@ -154,6 +154,7 @@ static uint64_t write_line(struct recxl_worker *core, enum line_event event)
     uint64_t latency_ps = agent_use(agent, core->index, line);
     if ((cores_caching(line) & ~bit(core->index)) != 0) {
         caches_invalidate(&agent->caches, line, ~bit(core->index));
+        contention_note_rival(&agent->contention, line->number);
     }
     line_merge(line->data, store->data, store->mask);
     line->version++;

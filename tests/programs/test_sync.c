@@ -84,6 +84,13 @@ TEST(no_lock_of_the_library_starves_a_thread)
     }
 }
 
+TEST(nor_does_a_programs_own_test_and_set_lock)
+{
+    expect(0, IN_PROCESS "--protocol wb -- " CASES "locks own_fairness 6");
+    expect(0, IN_PROCESS "--protocol proactive -- " CASES "locks own_fairness 4");
+    expect(0, IN_PROCESS "--protocol wb --cns 1 -- " CASES "locks own_fairness 3");
+}
+
 TEST(threads_that_poll_under_one_lock_fall_asleep)
 {
     for (size_t i = 0; i < COUNT_OF(MODELS); i++) {
@@ -134,6 +141,7 @@ int main(void)
         PROCESS_TEST(the_ideal_model_has_one_digest_and_runs_on_the_wall_clock),
         PROCESS_TEST(attributes_are_honoured),
         PROCESS_TEST(no_lock_of_the_library_starves_a_thread),
+        PROCESS_TEST(nor_does_a_programs_own_test_and_set_lock),
         PROCESS_TEST(threads_that_poll_under_one_lock_fall_asleep),
         PROCESS_TEST(a_cn_may_die_at_any_step),
         PROCESS_TEST(waiting_for_the_dead_ends_as_in_memory),
