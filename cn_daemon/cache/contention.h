@@ -12,6 +12,8 @@ enum {
 struct contest {
     uint32_t line;
     uint16_t winners; /* the cores that did so while it was contended */
+    uint16_t holders; /* those whose last atomic on it wrote, and so may have taken a lock */
+    uint16_t spared;  /* the low bits of the last pause in which one of those was let through */
     uint8_t quiet;    /* such writes since somebody else last wanted the line */
     uint8_t weight;   /* grows with contention, and shrinks when another line wants the entry */
 };
@@ -25,8 +27,8 @@ struct contention {
 };
 
 void contention_init(struct contention *contention, const struct config *config, unsigned cn);
-/* The core's atomic has written the line. */
-void contention_note_win(struct contention *contention, unsigned core, uint32_t line);
+void contention_note_atomic(struct contention *contention, unsigned core, uint32_t line,
+                            bool wrote);
 /* When the core's atomic may ask for the line: now, or after a pause. */
 uint64_t contention_start_ps(struct contention *contention, unsigned core, uint32_t line,
                              uint64_t now_ps);

@@ -339,9 +339,8 @@ void recxl_atomic_close(struct recxl_worker *worker, recxl_addr address, const v
            offset + size <= LINE_BYTES);
     memcpy(store->data + offset, from, size);
     store->mask = byte_mask(offset, size);
-    if (size > 0) {
-        contention_note_win(&worker->cores->agent->contention, worker->index, line_of(address));
-    }
+    contention_note_atomic(&worker->cores->agent->contention, worker->index, line_of(address),
+                           size > 0);
     worker->buffer.atomic = ATOMIC_CLOSED;
     store_buffer_wake(worker);
     await_commits(worker);

@@ -3,6 +3,7 @@
 #include "cn_daemon/guest/faults.h"
 #include "cn_daemon/guest/libc.h"
 #include "cn_daemon/guest/run_ahead.h"
+#include "cn_daemon/guest/scheduler.h"
 
 enum {
     CHUNK_BYTES = 2048,
@@ -315,6 +316,7 @@ void *memory_open(void *address, size_t size)
     uintptr_t pointer = (uintptr_t)address;
     size_t room = LINE_BYTES - pointer % LINE_BYTES;
     recxl_addr shared;
+    scheduler_before_atomic();
     size = size != 0 ? size : min_u64(room, MAX_ATOMIC_BYTES);
     enum memory_kind kind = memory_classify(pointer, size, &shared);
     thread->opened = 0;

@@ -8,6 +8,7 @@
 #include "cn_daemon/guest/marks.h"
 #include "cn_daemon/guest/memory.h"
 #include "cn_daemon/guest/migration.h"
+#include "libnode/rng.h"
 
 #define SLICE_PS (20 * PS_PER_US)
 #define PRIVATE_POLL_PS PS_PER_US
@@ -18,6 +19,7 @@
 enum {
     TICK_INSTRUCTIONS = 8192,
     SETUP_TICK_INSTRUCTIONS = 50000000,
+    ATOMICS_PER_YIELD = 1024,
     SWITCH_INSTRUCTIONS = 2000, /* what it costs a core to change threads */
 };
 
@@ -28,6 +30,7 @@ struct task *task_create(struct host *host, struct thread *thread)
     task->thread = thread;
     task->core = handle_id(thread->handle) / host->cns % host->cores;
     host->tasks = task;
+    host->task_count++;
     return task;
 }
 
@@ -38,6 +41,7 @@ void task_destroy(struct host *host, struct task *task)
         link = &(*link)->next_of_host;
     }
     *link = task->next_of_host;
+    host->task_count--;
     buffer_free(&task->sent);
     buffer_free(&task->pages);
     free(task);
@@ -79,14 +83,19 @@ void scheduler_notify(struct host *host, struct task *task)
     }
 }
 
+/* Those who are woken first get the idle cores, so it is not always the same who start. */
 void scheduler_line_changed(struct host *host, uint32_t line)
 {
-    for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
-        for (unsigned i = 0; i < task->line_count; i++) {
+    struct task *task = host->tasks;
+    size_t count = host->task_count;
+    size_t skipped = count > host->cores ? mix64(host_now_ps(host->cn)) % count : 0;
+    for (size_t at = 0; at < skipped + count; at++) {
+        for (unsigned i = 0; at >= skipped && i < task->line_count; i++) {
             if (task->lines[i] == line) {
                 scheduler_notify(host, task);
             }
         }
+        task = task->next_of_host != NULL ? task->next_of_host : host->tasks;
     }
 }
 
@@ -252,6 +261,20 @@ void scheduler_yield(void)
 {
     if (now.is_timed) {
         reschedule(true);
+    }
+}
+
+/*
+ * A thread that sleeps only inside a lock of its own making would never leave its core with that
+ * lock free. So where threads share cores, one now and then yields just before an atomic.
+ */
+void scheduler_before_atomic(void)
+{
+    struct host *host = now.cpu->host;
+    if (host->task_count > host->cores && !now.thread->spin.is_in_lock_step &&
+        mix64(++host->atomics) % ATOMICS_PER_YIELD == 0) {
+        recxl_mfence();
+        scheduler_yield();
     }
 }
 

@@ -25,6 +25,7 @@ void scheduler_grant(const struct cpu *cpu);
 
 /* From a thread. */
 void scheduler_yield(void);
+void scheduler_before_atomic(void);
 /* Sleeps until one of the values differs, there is news, or `until_ps`. It may return early. */
 void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_ps,
                      const char *what);

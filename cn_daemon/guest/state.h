@@ -127,6 +127,8 @@ struct host {
     const struct properties *properties;
     struct cpu cpus[MAX_CORES];
     struct task *tasks;
+    size_t task_count;
+    uint64_t atomics; /* made while there were more tasks than cores */
     struct task_queue ready;
     uint64_t next_timer_ps; /* no timer is earlier */
     bool is_over;

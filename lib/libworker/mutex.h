@@ -18,7 +18,7 @@ enum recxl_mutex_state {
 /*
  * Returns true if the previous owner died holding it. The caller then repairs what the mutex
  * guards before it unlocks. It may die too, so the repair must be safe to cut short and repeat.
- * Not recursive, and not fair.
+ * Not recursive. Waiters are not served in order, and sync.model does not apply.
  */
 bool recxl_mutex_lock(struct recxl_worker *worker, recxl_addr mutex);
 void recxl_mutex_unlock(struct recxl_worker *worker, recxl_addr mutex);

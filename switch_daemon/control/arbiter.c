@@ -268,8 +268,8 @@ void arbiter_take_note(struct sw *sw, unsigned cn, const struct note *note)
 void arbiter_drop_cn(struct sw *sw, unsigned cn)
 {
     struct sync_table *table = &sw->arbiter.table;
-    for (struct sync_object *object = table->objects; object < table->objects + table->count;
-         object++) {
+    for (size_t i = 0; i < table->count; i++) {
+        struct sync_object *object = &table->objects[i];
         withdraw(sw, &object->waiting, cn, 0);
         withdraw(sw, &object->parked, cn, 0);
         if (object->is_lent && object->borrower == cn) {

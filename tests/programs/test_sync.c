@@ -88,7 +88,7 @@ TEST(nor_does_a_programs_own_test_and_set_lock)
 {
     expect(0, IN_PROCESS "--protocol wb -- " CASES "locks own_fairness 6");
     expect(0, IN_PROCESS "--protocol proactive -- " CASES "locks own_fairness 4");
-    expect(0, IN_PROCESS "--protocol wb --cns 1 -- " CASES "locks own_fairness 3");
+    expect(0, IN_PROCESS "--protocol wb --cns 1 -- " CASES "locks own_fairness 8");
 }
 
 TEST(threads_that_poll_under_one_lock_fall_asleep)
