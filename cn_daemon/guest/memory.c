@@ -103,11 +103,14 @@ static inline uint64_t start_ps(const void *from, uint64_t address_ready)
                    store->word == word ? store->ready_ps : 0);
 }
 
-/* A loop that is known to count its polls has its time reckoned by spin_catch_up. */
+/*
+ * A loop that is known to count its polls has its time reckoned by spin_catch_up. While library
+ * code has pages open, the thread must not wait here, or they would be parked and never closed.
+ */
 static inline struct loaded load_directly(const void *from, uint64_t address_ready)
 {
     recxl_budget--;
-    if (now.worker == NULL || now.polled != NULL) {
+    if (now.worker == NULL || now.polled != NULL || now.has_open_pages) {
         return (struct loaded){from, 0};
     }
     memory_spend();
