@@ -12,6 +12,7 @@
 #include "cn_daemon/core/coroutine.h"
 #include "cn_daemon/guest/faults.h"
 #include "cn_daemon/guest/pages.h"
+#include "cn_daemon/guest/publish.h"
 #include "cn_daemon/guest/scheduler.h"
 
 enum {
@@ -178,8 +179,7 @@ void context_enter(struct cpu *cpu)
     now.cpu = cpu;
     now.polled = NULL;
     now.worker = cpu->worker;
-    now.own_start = now.is_timed ? slot_of(handle_id(thread->handle)) : 0;
-    now.own_bytes = now.is_timed ? SLOT_BYTES : UINTPTR_MAX;
+    publish_enter(thread);
     scheduler_grant(cpu);
     recxl_escape_top = thread->escape_top;
     recxl_private_top = thread->private_top;

@@ -8,6 +8,7 @@
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/pages.h"
+#include "cn_daemon/guest/publish.h"
 #include "libtransport/folder.h"
 
 enum {
@@ -95,10 +96,15 @@ void fault_check_slot(uintptr_t address)
     const struct host *host = now.cpu->host;
     uint32_t id = (uint32_t)((address - SLOTS) / SLOT_BYTES);
     if (id % host->cns != host->id && id != handle_id(now.thread->handle)) {
-        fault_stop("uses 0x%" PRIxPTR ", a pointer into the private stack or thread-local data of "
-                   "thread %" PRIu32 " on cn%u, which is not supported; only globals, the heap and "
-                   "main's locals are shared",
-                   address, id, id % host->cns);
+        uint32_t ignored;
+        fault_stop("uses 0x%" PRIxPTR ", a pointer into the private %s of thread %" PRIu32
+                   " on cn%u; %s",
+                   address, is_in_second_stack(address, &ignored) ? "stack" : "thread-local data",
+                   id, id % host->cns,
+                   is_in_second_stack(address, &ignored)
+                       ? "locals become shared only if a plain pointer to one is stored in shared "
+                         "memory, and the heap has 26 MiB of room for them"
+                       : "that cannot be shared, so put the object in a local or on the heap");
     }
 }
 

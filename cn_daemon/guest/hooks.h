@@ -62,6 +62,8 @@ void recxl_ahead_call(const void *function);
 /* Before anything else that could not be undone. */
 _Noreturn void recxl_ahead_stop(void);
 
+/* Before an atomic that may store this word, which may be a pointer to a local. */
+void recxl_publish(uint64_t word);
 /*
  * Between these two, the program's own instruction works on the bytes that the first returns, as
  * an atomic. A size of 0 means that it is not known.

@@ -8,7 +8,8 @@
  *                        the program's data     CXL memory
  *   LIBC_HEAP            what the C library allocates, on cn0
  *   SHARED_HEAP          main's second stack, then the heap: CXL memory
- *   SLOTS                for each thread, its stacks, thread-local data and `struct thread`
+ *   SLOTS                for each thread, its stacks, thread-local data and `struct thread`. A
+ * second stack becomes CXL memory when it is published (publish.h)
  *
  * Once the set-up is over, the addresses of CXL memory are mapped without access, so that code
  * which bypasses the hooks faults instead of reading stale bytes.
@@ -28,13 +29,13 @@
 #define STACK_BYTES (24 * MIB)
 #define SHARED_HEAP (HEAP_START - STACK_BYTES)
 
-/* From the bottom, after a gap each: the third stack, the second, the machine's. Then thread-local
+/* From the bottom, after a gap each: the second stack, the third, the machine's. Then thread-local
  * data, and the rest. */
 #define SLOTS ((uintptr_t)0x200000000000)
 #define SLOT_BYTES (92 * MIB)
-#define SLOT_PRIVATE_TOP (4 * MIB + STACK_BYTES)
-#define SLOT_ESCAPE_TOP (SLOT_PRIVATE_TOP + 4 * MIB + STACK_BYTES)
-#define SLOT_STACK_BOTTOM (SLOT_ESCAPE_TOP + 4 * MIB)
+#define SLOT_ESCAPE_TOP (4 * MIB + STACK_BYTES)
+#define SLOT_PRIVATE_TOP (SLOT_ESCAPE_TOP + 4 * MIB + STACK_BYTES)
+#define SLOT_STACK_BOTTOM (SLOT_PRIVATE_TOP + 4 * MIB)
 #define SLOT_THREAD_POINTER (SLOT_BYTES - 2 * PAGE_BYTES)
 #define SLOT_THREAD (SLOT_BYTES - PAGE_BYTES)
 #define MAX_TLS_BYTES (7 * MIB)

@@ -25,7 +25,7 @@ enum memory_kind memory_classify(uintptr_t pointer, size_t size, recxl_addr *add
     if (is_own(pointer_to(pointer)) || pointer < (uintptr_t)__data_start) {
         return MEMORY_DIRECT;
     }
-    if (shared_address(pointer, address)) {
+    if (shared_address(pointer, address) || publish_look_up(pointer, address)) {
         recxl_addr last;
         if (!shared_address(pointer + size - 1, &last)) {
             fault_segmentation(pointer + size - 1);
@@ -71,6 +71,7 @@ __attribute__((noinline)) static void write_to(uintptr_t to, const void *from, s
     if (kind != MEMORY_DIRECT) {
         spin_note_effect();
         memory_sync();
+        publish_bytes(to, from, size);
     }
     if (kind == MEMORY_SHARED) {
         recxl_write(now.worker, address, from, size);
@@ -245,6 +246,7 @@ void recxl_issue_store(void *to, uint64_t value, size_t size, uint64_t address_r
         note_store((uintptr_t)to, value_ready);
         spin_note_effect();
         memory_prepare();
+        publish_word(value);
         window_store(now.worker, address, (unsigned)size, value);
     } else {
         store_rarely(to, value, size, address_ready, value_ready);

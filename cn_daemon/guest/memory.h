@@ -4,9 +4,9 @@
 #include "cn_daemon/core/window.h"
 #include "cn_daemon/guest/checkpoint.h"
 #include "cn_daemon/guest/pages.h"
-#include "cn_daemon/guest/state.h"
+#include "cn_daemon/guest/publish.h"
 
-/* In the model, the program's data comes first, and the heap after it. */
+/* In the model, the program's data comes first, then the heap, and then publish.c's table. */
 static inline bool shared_address(uintptr_t pointer, recxl_addr *address)
 {
     if (pointer - SHARED_HEAP < now.heap_bytes) {
@@ -14,17 +14,25 @@ static inline bool shared_address(uintptr_t pointer, recxl_addr *address)
         return true;
     }
     *address = RECXL_HEAP_START + (pointer - (uintptr_t)recxl_data_start);
-    return pointer - (uintptr_t)recxl_data_start < now.data_bytes;
+    return pointer - (uintptr_t)recxl_data_start < now.data_bytes ||
+           (pointer >= SLOTS && publish_translate(pointer, address));
 }
 
-/* Whether the address is shared, and the set-up is over, so that only the model has its bytes. */
+/*
+ * Whether the address is shared, and the set-up is over, so that only the model has its bytes. That
+ * is taken to be so for the locals of a thread on another CN, since nothing else could be meant.
+ */
 static inline bool is_in_model(uintptr_t pointer)
 {
     recxl_addr ignored;
-    return now.is_timed && shared_address(pointer, &ignored);
+    uint32_t id;
+    return now.is_timed &&
+           (shared_address(pointer, &ignored) ||
+            (is_in_second_stack(pointer, &id) && id != handle_id(now.thread->handle) &&
+             id % now.cpu->host->cns != now.cpu->host->id));
 }
 
-/* Turns the instructions that the program has run since the last call into time. */
+/* Turns the instructions that the program has run since the last call into time. It may switch. */
 static inline void memory_spend(void)
 {
     uint64_t instructions = (uint64_t)(now.budget_granted - recxl_budget);

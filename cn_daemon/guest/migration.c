@@ -2,6 +2,7 @@
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
+#include "cn_daemon/guest/publish.h"
 #include "cn_daemon/guest/scheduler.h"
 
 enum message_kind {
@@ -9,6 +10,7 @@ enum message_kind {
     MESSAGE_MIGRATE,
     MESSAGE_RETURN,
     MESSAGE_END,
+    MESSAGE_REGION, /* a thread has published its locals while it was away */
     MESSAGE_KINDS
 };
 
@@ -27,6 +29,7 @@ struct guest_message {
     uint32_t kind;
     uint32_t handle;
     void *argument;
+    uint64_t region;
     uint64_t time_ps;
     uint64_t setup_ps;          /* only cn0 ran the set-up, and every node's clocks include it */
     uint64_t part_bytes[PARTS]; /* they follow; 0 where the CNs share a process */
@@ -57,6 +60,15 @@ void migration_spawn(struct host *host, uint32_t handle, void *argument)
     }
 }
 
+/* It arrives within half a round trip, so before any thread there can have seen the pointer. */
+void migration_tell_region(struct host *host, const struct thread *thread)
+{
+    struct guest_message message = {MESSAGE_REGION, thread->handle, .region = thread->region};
+    if (handle_cn(host, thread->handle) != host->id) {
+        send_message(host, handle_cn(host, thread->handle), &message, sizeof message);
+    }
+}
+
 void migration_end_everywhere(struct host *host)
 {
     for (unsigned cn = 0; cn < host->cns; cn++) {
@@ -80,7 +92,7 @@ void migration_send_thread(struct host *host, struct task *task)
                                     .handle = thread->handle};
     if (!now.is_whole_cluster) {
         message.part_bytes[0] = slot + PART_ENDS[0] - thread->private_top;
-        message.part_bytes[1] = slot + PART_ENDS[1] - thread->escape_top;
+        message.part_bytes[1] = thread->region != 0 ? 0 : slot + PART_ENDS[1] - thread->escape_top;
         message.part_bytes[2] = slot + PART_ENDS[2] - (uintptr_t)thread->stack_pointer;
     }
     task->sent.size = 0;
@@ -110,6 +122,9 @@ static void receive_thread(struct host *host, const struct guest_message *messag
     }
     struct task *task = task_create(host, thread_in_slot(handle_id(message->handle)));
     task->is_remote = true;
+    if (task->thread->region != 0) {
+        publish_learn(host, handle_id(message->handle), task->thread->region);
+    }
     task_make_ready(host, task);
 }
 
@@ -175,6 +190,8 @@ void migration_receive(struct host *host, const uint8_t *bytes, size_t size)
         scheduler_end(host);
     } else if (message.kind == MESSAGE_RETURN) {
         receive_thread_back(host, &message, bytes + sizeof message);
+    } else if (message.kind == MESSAGE_REGION) {
+        publish_learn(host, handle_id(message.handle), (uint16_t)message.region);
     } else if (message.kind == MESSAGE_MIGRATE) {
         receive_thread(host, &message, bytes + sizeof message);
     } else if (message.handle >> HANDLE_ID_BITS == host_generation(host->cn)) {

@@ -11,4 +11,6 @@ void migration_spawn(struct host *host, uint32_t handle, void *argument);
 void migration_end_everywhere(struct host *host);
 /* From the scheduler, for a task that is TASK_MIGRATING. */
 void migration_send_thread(struct host *host, struct task *task);
+/* Tells a thread's own CN, if this is another, that the thread has published its locals. */
+void migration_tell_region(struct host *host, const struct thread *thread);
 void migration_receive(struct host *host, const uint8_t *bytes, size_t size);

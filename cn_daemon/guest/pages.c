@@ -32,8 +32,12 @@ static void protect(uintptr_t address, int access)
     }
 }
 
+/* This process may have no mapping of another thread's locals, or have dropped it meanwhile. */
 static void show(const struct page *page)
 {
+    if (page->address >= SLOTS) {
+        map_zeroes(page->address, PAGE_BYTES, PROT_NONE, MAP_FIXED_NOREPLACE);
+    }
     protect(page->address, PROT_READ | PROT_WRITE);
     memcpy(pointer_to(page->address), page->parked, PAGE_BYTES);
 }
@@ -54,6 +58,11 @@ static void store_changes(const struct page *page)
     shared_address(page->address, &address);
     if (memcmp(page->filled, page->parked, PAGE_BYTES) == 0) {
         return;
+    }
+    for (size_t at = 0; at < PAGE_BYTES; at += WORD_BYTES) {
+        if (memcmp(page->filled + at, page->parked + at, WORD_BYTES) != 0) {
+            publish_bytes(page->address + at, page->parked + at, WORD_BYTES);
+        }
     }
     for (size_t at = 0; at < PAGE_BYTES; at++) {
         size_t end = at;
@@ -105,7 +114,7 @@ void pages_open(uintptr_t address)
     uint8_t bytes[PAGE_BYTES];
     recxl_addr shared;
     address -= address % PAGE_BYTES;
-    shared_address(address, &shared);
+    memory_classify(address, PAGE_BYTES, &shared);
     recxl_read(now.worker, shared, bytes, PAGE_BYTES);
 
     struct page *page = (struct page *)buffer_extend(&now.cpu->task->pages, sizeof *page);

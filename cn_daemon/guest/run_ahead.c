@@ -129,11 +129,11 @@ static bool lies_in(uintptr_t address, size_t size, uintptr_t start, uintptr_t e
 /* Constants, thread-local data, and the locals that existed at the miss. */
 static bool read_private(uintptr_t from, size_t size)
 {
-    uintptr_t slot = now.own_start;
+    uintptr_t slot = slot_of(handle_id(now.thread->handle));
     uintptr_t tls_end = slot + SLOT_THREAD_POINTER;
     bool is_there = lies_in(from, size, ahead.private_top, slot + SLOT_PRIVATE_TOP) ||
                     lies_in(from, size, (uintptr_t)__executable_start, (uintptr_t)__data_start) ||
-                    (ahead.escape_top > slot &&
+                    (ahead.escape_top > now.own_start &&
                      lies_in(from, size, ahead.escape_top, slot + SLOT_ESCAPE_TOP)) ||
                     lies_in(from, size, tls_end - context_tls_bytes(), tls_end);
     if (is_there) {

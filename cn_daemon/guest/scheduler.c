@@ -202,6 +202,7 @@ void scheduler_run(struct cpu *cpu)
             migration_send_thread(host, task);
         } else if (task->state == TASK_ENDED) {
             uint32_t handle = task->thread->handle;
+            publish_release(host, task->thread);
             task_destroy(host, task);
             libc_release(host, handle);
             slot_unmap(handle_id(handle));

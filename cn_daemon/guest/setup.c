@@ -27,6 +27,7 @@ uint64_t setup_map(uint64_t limit_bytes, struct error *error)
     uint64_t data_bytes = (uint64_t)(recxl_data_end - recxl_data_start);
     uint64_t least_bytes = data_bytes + STACK_BYTES + MIB;
     limit_bytes -= limit_bytes % PAGE_BYTES;
+    uint64_t heap_bytes = limit_bytes - data_bytes - REGION_TABLE_BYTES;
     if (limit_bytes < least_bytes) {
         error_set(error,
                   "the program's globals and main's stack need %s of CXL memory; raise memory.size",
@@ -34,13 +35,13 @@ uint64_t setup_map(uint64_t limit_bytes, struct error *error)
         return 0;
     }
     if (now.heap_bytes == 0 &&
-        !map_zeroes(SHARED_HEAP, limit_bytes - data_bytes, PROT_NONE, MAP_FIXED_NOREPLACE)) {
+        !map_zeroes(SHARED_HEAP, heap_bytes, PROT_NONE, MAP_FIXED_NOREPLACE)) {
         error_set(error, "cannot reserve %s of addresses for the heap: %s",
                   human_bytes(limit_bytes).text, strerror(errno));
         return 0;
     }
     now.data_bytes = data_bytes;
-    now.heap_bytes = limit_bytes - data_bytes;
+    now.heap_bytes = heap_bytes;
     return limit_bytes;
 }
 

@@ -93,10 +93,10 @@ void spin_record_load(struct spin *spin, uintptr_t address, const void *bytes, s
 
 static uint64_t hash_state(struct spin *spin, const uint64_t *saved)
 {
-    const struct thread *thread = now.thread;
-    uintptr_t slot = slot_of(handle_id(thread->handle));
+    uintptr_t slot = slot_of(handle_id(now.thread->handle));
     size_t bytes = slot + SLOT_THREAD_POINTER - (uintptr_t)saved;
-    size_t escaped = thread_is_main(thread) ? 0 : slot + SLOT_ESCAPE_TOP - recxl_escape_top;
+    size_t escaped =
+        recxl_escape_top <= now.own_start ? 0 : slot + SLOT_ESCAPE_TOP - recxl_escape_top;
     size_t private = slot + SLOT_PRIVATE_TOP - recxl_private_top;
     spin->hashed_bytes += bytes + escaped + private;
     uint64_t hash = XXH3_64bits(pointer_to(recxl_escape_top), escaped);

@@ -22,6 +22,7 @@ enum {
     HANDLE_ID_BITS = 20, /* of id + 1; the generation is above them */
     GUESSES = 509,
     RECENT_STORES = 64,
+    MAX_FREE_REGIONS = 4096, /* more than the largest heap has */
 };
 
 /* The part of a thread's state that migrates with it. It lies in the thread's slot. */
@@ -32,6 +33,8 @@ struct thread {
     void *stack_pointer;
     uintptr_t escape_top;
     uintptr_t private_top;
+    uint16_t region; /* where its second stack is published, or 0 */
+    bool stays_private;
     uint32_t sse_control;
     uint16_t x87_control;
     uint64_t seen_ps;    /* the latest time that it has run at */
@@ -143,6 +146,11 @@ struct host {
     struct sync_table borrowed; /* from the arbiter */
     uint64_t setup_calls;
 
+    /* For publish.c. */
+    uint16_t *regions; /* by thread, as far as this CN knows */
+    uint16_t free_regions[MAX_FREE_REGIONS];
+    unsigned free_region_count;
+
     /* On cn0: the handle of the thread that has the C library, or 0, and those that wait for it. */
     uint32_t libc_owner;
     struct task_queue libc_waiters;
@@ -152,6 +160,8 @@ struct host {
 struct now {
     uintptr_t own_start; /* of the addresses that need no look: all of them, during the set-up */
     uintptr_t own_bytes;
+    uintptr_t unpublished_start; /* of the thread's second stack, while it can still be published */
+    uintptr_t unpublished_bytes;
     uintptr_t data_bytes; /* these two are the sizes of shared memory */
     uintptr_t heap_bytes;
     int64_t budget_granted;

@@ -22,6 +22,7 @@ static void *prepare(struct recxl_plan *plan)
     plan->heap_end += bytes;
     plan->workers_on_rejoin = true;
     struct host *host = mem_alloc(1, sizeof *host);
+    host->regions = mem_alloc(MAX_THREADS, sizeof *host->regions);
     host->cns = plan->cns;
     host->cores = plan->cores;
     host->properties = plan->properties;
@@ -64,6 +65,7 @@ static void destroy(void *state)
         task_destroy(host, host->tasks);
     }
     sync_table_free(&host->borrowed);
+    free(host->regions);
     free(host);
 }
 

@@ -19,6 +19,7 @@ TEST(a_programs_own_fault_is_no_death_of_a_node)
         {"assertion", 128 + SIGABRT, "Assertion `flag == 1' failed"},
         {"forks", EXIT_CLUSTER_FAILED, "uses fork, which is not supported"},
         {"private_stack", EXIT_CLUSTER_FAILED, "a pointer into the private stack"},
+        {"thread_data", EXIT_CLUSTER_FAILED, "private thread-local data of thread 1 on cn1"},
         {"deadlock", EXIT_CLUSTER_FAILED, "thread 0 on cn0 waits for a mutex"},
     };
     for (size_t i = 0; i < 2 * COUNT_OF(FAULTS); i++) {

@@ -65,6 +65,29 @@ TEST(locks_hold_under_every_protocol_and_on_one_core)
     }
 }
 
+TEST(any_threads_locals_can_be_shared)
+{
+    static const char *const NAMES[] = {"fork_join", "queue_lock", "requests"};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
+        on_both_engines("locals", NAMES[i]);
+        run_case("--engine inproc --set sync.model=ideal --set fabric.jitter=200ns", "locals-O0",
+                 NAMES[i]);
+    }
+    run_case("--engine inproc --set memory.size=128MiB", "locals", "many_threads");
+    run_case("--engine daemons --kill cn1@100us", "locals", "outlives_its_node");
+}
+
+TEST(locals_that_are_not_published_cost_no_accesses)
+{
+    run_case("--engine inproc", "locals", "unpublished");
+    assert_in_range(result_count(last_result(), "accesses"), 1, 1000);
+}
+
+TEST(a_private_load_loses_nothing_that_library_code_wrote)
+{
+    run_case("--engine inproc --protocol wt", "locals", "open_pages");
+}
+
 TEST(spinning_costs_few_accesses)
 {
     static const char *const PROGRAMS[] = {"threads", "threads-O0"};
@@ -169,6 +192,9 @@ int main(void)
         PROCESS_TEST(accesses_of_every_kind),
         PROCESS_TEST(threads_and_what_they_wait_for),
         PROCESS_TEST(locks_hold_under_every_protocol_and_on_one_core),
+        PROCESS_TEST(any_threads_locals_can_be_shared),
+        PROCESS_TEST(locals_that_are_not_published_cost_no_accesses),
+        PROCESS_TEST(a_private_load_loses_nothing_that_library_code_wrote),
         PROCESS_TEST(spinning_costs_few_accesses),
         PROCESS_TEST(a_spin_that_gives_up_keeps_its_time),
         PROCESS_TEST(the_c_library_is_one_across_the_nodes),

@@ -57,10 +57,29 @@ static void forks(void)
     CHECK(fork() >= 0);
 }
 
+static void *increment_inverse(void *inverse)
+{
+    return increment((void *)~(uintptr_t)inverse); /* NOLINT(performance-no-int-to-ptr) */
+}
+
+static void *lend_thread_data(void *unused)
+{
+    static __thread int own;
+    join(spawn(increment, &own));
+    return unused;
+}
+
+static void thread_data(void)
+{
+    join(spawn(lend_thread_data, NULL));
+}
+
+/* The pointer is in disguise, so the local is never published. */
 static void *lend_a_local(void *unused)
 {
     int local = 0;
-    join(spawn(increment, &local));
+    join(spawn(increment_inverse,
+               (void *)~(uintptr_t)&local)); /* NOLINT(performance-no-int-to-ptr) */
     CHECK(local == 1);
     return unused;
 }
@@ -182,6 +201,7 @@ int main(int argc, char **argv)
     CASE(assertion)
     CASE(forks)
     CASE(private_stack)
+    CASE(thread_data)
     CASE(deadlock)
     CASE(plain_mutex)
     CASE(plain_barrier)

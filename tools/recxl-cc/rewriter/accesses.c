@@ -101,10 +101,28 @@ static void rewrite_store(struct rewriter *r, LLVMValueRef store)
     LLVMInstructionEraseFromParent(store);
 }
 
+void build_publish(struct rewriter *r, LLVMValueRef value)
+{
+    LLVMTypeRef type = LLVMTypeOf(value);
+    unsigned bits = LLVMGetTypeKind(type) == LLVMIntegerTypeKind ? LLVMGetIntTypeWidth(type) : 0;
+    if (LLVMIsConstant(value)) {
+        return;
+    }
+    if (type == r->pointer) {
+        HOOK(r, "recxl_publish", r->nothing, build_word(r, value));
+    }
+    for (unsigned shift = 0; shift + 64 <= bits; shift += 64) {
+        LLVMValueRef word = LLVMBuildLShr(r->builder, value, LLVMConstInt(type, shift, false), "");
+        HOOK(r, "recxl_publish", r->nothing,
+             LLVMBuildTruncOrBitCast(r->builder, word, r->word, ""));
+    }
+}
+
 /* The instruction itself stays, and a later pass makes it a plain load and store. */
 static void rewrite_atomic(struct rewriter *r, LLVMValueRef atomic)
 {
     uint64_t bytes = stored_bytes(r, LLVMTypeOf(LLVMGetOperand(atomic, 1)));
+    build_publish(r, LLVMGetOperand(atomic, LLVMIsAAtomicCmpXchgInst(atomic) ? 2 : 1));
     LLVMSetOperand(
         atomic, 0,
         HOOK(r, "recxl_open_at", r->pointer, LLVMGetOperand(atomic, 0), word_constant(r, bytes)));

@@ -46,6 +46,11 @@ static void make_atomic(struct rewriter *r, LLVMValueRef call, unsigned argument
     /* Old code often casts the operand to a char or to a huge array, so only a word's type counts.
      */
     bool is_known = bytes == sizeof(uint64_t) || bytes == MAX_ATOMIC_BYTES;
+    for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+        if (i != argument && call_attribute(call, i + 1, "elementtype") == NULL) {
+            build_publish(r, LLVMGetOperand(call, i));
+        }
+    }
     if (type != r->pointer) {
         address = LLVMBuildIntToPtr(r->builder, address, r->pointer, "");
     }

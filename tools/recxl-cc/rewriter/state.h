@@ -109,6 +109,9 @@ bool is_in_place(const struct rewriter *r, LLVMValueRef access);
 LLVMValueRef ready_of(struct rewriter *r, LLVMValueRef value);
 void set_ready(struct rewriter *r, LLVMValueRef value, LLVMValueRef ready);
 
+/* From accesses.c: before an atomic that may store the value. */
+void build_publish(struct rewriter *r, LLVMValueRef value);
+
 /* From speculation.c. */
 bool is_surely_rewritten(const struct rewriter *r, LLVMValueRef callee);
 LLVMValueRef build_is_running_ahead(struct rewriter *r);
