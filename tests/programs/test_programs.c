@@ -38,6 +38,7 @@ TEST(accesses_of_every_kind)
         on_both_engines("accesses", NAMES[i]);
         run_case("--engine inproc", "accesses-O0", NAMES[i]);
     }
+    expect(0, "recxl run --engine inproc -- " CASES "locals skipped_frames");
 }
 
 TEST(threads_and_what_they_wait_for)

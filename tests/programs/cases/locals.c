@@ -1,5 +1,6 @@
 /* Pointers to the locals of threads other than main, which are used on other CNs. */
 #include <semaphore.h>
+#include <setjmp.h>
 #include <unistd.h>
 
 #include "case.h"
@@ -214,6 +215,28 @@ static void open_pages(void)
     join(spawn(write_and_count, NULL));
 }
 
+static jmp_buf escape;
+
+__attribute__((noinline)) static void jump_out(int index)
+{
+    volatile char room[4096];
+    room[index] = 1;
+    longjmp(escape, room[index]);
+}
+
+/* Each jump skips a frame. If their room were not taken back, they would fill the stack. */
+static void skipped_frames(void)
+{
+    volatile char varying[count + 8];
+    varying[3] = 7;
+    for (volatile int i = 0; i < 10000; i++) {
+        if (setjmp(escape) == 0) {
+            jump_out(i % 4096);
+        }
+    }
+    CHECK(varying[3] == 7);
+}
+
 int main(int argc, char **argv)
 {
     CASE(fork_join)
@@ -223,5 +246,6 @@ int main(int argc, char **argv)
     CASE(many_threads)
     CASE(outlives_its_node)
     CASE(open_pages)
+    CASE(skipped_frames)
     return EXIT_FAILURE;
 }

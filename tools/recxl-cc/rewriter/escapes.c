@@ -16,6 +16,7 @@ struct frame {
     LLVMValueRef top; /* the runtime's variable */
     LLVMValueRef entry_top;
     LLVMValueRef base;
+    LLVMValueRef current; /* if it is dynamic: a local with the top as this function has left it */
     uint64_t bytes;
     unsigned alignment;
     bool is_dynamic;
@@ -124,13 +125,21 @@ static void gather_static_locals(struct rewriter *r, const struct instructions *
     }
 }
 
+static void set_top(struct rewriter *r, const struct frame *frame, LLVMValueRef top)
+{
+    LLVMBuildStore(r->builder, top, frame->top);
+    if (frame->is_dynamic) {
+        LLVMSetVolatile(LLVMBuildStore(r->builder, top, frame->current), true);
+    }
+}
+
 /* Takes `bytes` off the stack, and returns the new top as a number. */
 static LLVMValueRef build_push(struct rewriter *r, const struct frame *frame, LLVMValueRef top,
                                LLVMValueRef bytes, unsigned alignment)
 {
     LLVMValueRef lowered = LLVMBuildAnd(r->builder, LLVMBuildSub(r->builder, top, bytes, ""),
                                         word_constant(r, -(uint64_t)alignment), "");
-    LLVMBuildStore(r->builder, lowered, frame->top);
+    set_top(r, frame, lowered);
     return lowered;
 }
 
@@ -173,16 +182,21 @@ static void keep_top(struct rewriter *r, const struct frame *frame, LLVMValueRef
                        !has_argument_by_value(before);
         build_before(r, is_tail ? before : at);
         LLVMBuildStore(r->builder, frame->entry_top, frame->top);
-    } else if ((LLVMIsALandingPadInst(at) || returns_twice(at)) && !frame->is_dynamic) {
+    } else if (LLVMIsALandingPadInst(at) || returns_twice(at)) {
         build_before(r, LLVMGetNextInstruction(at));
-        LLVMBuildStore(r->builder, frame->base, frame->top);
+        LLVMValueRef top = frame->base;
+        if (frame->is_dynamic) {
+            top = LLVMBuildLoad2(r->builder, r->word, frame->current, "");
+            LLVMSetVolatile(top, true);
+        }
+        LLVMBuildStore(r->builder, top, frame->top);
     } else if (frame->is_dynamic && calls(at, "llvm.stacksave")) {
         build_before(r, at);
         LLVMReplaceAllUsesWith(at, LLVMBuildLoad2(r->builder, r->pointer, frame->top, ""));
         LLVMInstructionEraseFromParent(at);
     } else if (frame->is_dynamic && calls(at, "llvm.stackrestore")) {
         build_before(r, at);
-        LLVMBuildStore(r->builder, LLVMGetOperand(at, 0), frame->top);
+        set_top(r, frame, LLVMGetOperand(at, 0));
         LLVMInstructionEraseFromParent(at);
     }
 }
@@ -198,7 +212,11 @@ static uint64_t place_in_frame(struct rewriter *r, struct frame *frame, LLVMValu
 
 static void build_frame(struct rewriter *r, struct frame *frame, const struct instructions *moved)
 {
-    build_at_start(r, LLVMGetEntryBasicBlock(r->function));
+    LLVMBasicBlockRef entry = LLVMGetEntryBasicBlock(r->function);
+    if (frame->is_dynamic) {
+        frame->current = build_temporary(r, r->word, LLVMGetFirstInstruction(entry));
+    }
+    build_at_start(r, entry);
     frame->entry_top = LLVMBuildLoad2(r->builder, r->word, frame->top, "");
     frame->base =
         build_push(r, frame, frame->entry_top, word_constant(r, frame->bytes), frame->alignment);
