@@ -7,6 +7,9 @@
  *    and neither of those ever waits for a snoop.
  * 2. A grant serves the loads that wait and one store, before any snoop, so every request makes
  *    progress. After that a snoop goes before the next store, so the home is not starved either.
+ * 3. A flush is done once this CN holds the line clean, or has evicted it dirty, for then no CN has
+ *    anything that the home lacks. So a flush of a line that is elsewhere asks for it as a load or
+ *    a store would, which makes its owner write back. The line enters no cache, and leaves again.
  */
 #include "cn_daemon/cache/agent.h"
 
@@ -27,8 +30,8 @@ void agent_free(struct agent *agent)
 
 void agent_let_go(struct agent *agent, struct cache_line *line)
 {
-    if (line_is_cached(line) ||
-        (line->holder | line->readers | line->writers | line->watchers | line->snoop) != 0) {
+    if (line_is_cached(line) || (line->holder | line->readers | line->writers | line->watchers |
+                                 line->flushers | line->snoop) != 0) {
         return;
     }
     if (line->state == STATE_I && line->stores == 0) {
@@ -65,10 +68,47 @@ static void serve_cores(struct agent *agent, struct cache_line *line)
     }
 }
 
+static void end_flushes(struct agent *agent, uint16_t *cores)
+{
+    FOR_EACH_BIT (core, *cores) {
+        cores_end_flush(agent->cores, core);
+    }
+    *cores = 0;
+}
+
+/* Only an owner knows that no other CN has a copy, so a flush that evicts needs ownership. */
+static void serve_flushes(struct agent *agent, struct cache_line *line)
+{
+    bool is_dirty = line->state == STATE_M;
+    bool is_shared = line->state == STATE_S || line->state == STATE_SM;
+    if (!(line_is_writable(line) || (is_shared && !line->flush_evicts)) ||
+        (is_dirty && line->holder != 0)) {
+        return;
+    }
+    if (line->flush_evicts) {
+        caches_remove(&agent->caches, line);
+    }
+    if (is_dirty && (!line->flush_evicts || (line->writers | line->watchers | line->snoop) != 0)) {
+        coherence_fire(agent, line, EVENT_FLUSH, NULL);
+        return;
+    }
+    line->flush_evicts = false;
+    if (is_dirty) {
+        line->evictors = line->flushers;
+        line->flushers = 0;
+        coherence_fire(agent, line, EVENT_EVICT, NULL);
+    } else {
+        end_flushes(agent, &line->flushers);
+    }
+}
+
 static void settle(struct agent *agent, struct cache_line *line, bool just_granted)
 {
     if (line_is_readable(line)) {
         serve_cores(agent, line);
+    }
+    if (UNLIKELY(line->flushers != 0)) {
+        serve_flushes(agent, line);
     }
     if (line_is_writable(line) && line->holder == 0 && line->writers != 0 &&
         (just_granted || line->snoop == 0)) {
@@ -77,9 +117,10 @@ static void settle(struct agent *agent, struct cache_line *line, bool just_grant
     if (line->snoop != 0 && line->holder == 0) {
         coherence_fire(agent, line, line->snoop, NULL);
     }
-    if ((line->writers | line->prefetchers) != 0 && coherence_has_cell(line->state, EVENT_OWN)) {
+    if ((line->writers | line->prefetchers | line->flush_evicts) != 0 &&
+        coherence_has_cell(line->state, EVENT_OWN)) {
         coherence_fire(agent, line, EVENT_OWN, NULL);
-    } else if ((line->readers | line->fetchers) != 0 && line->state == STATE_I) {
+    } else if ((line->readers | line->fetchers | line->flushers) != 0 && line->state == STATE_I) {
         coherence_fire(agent, line, EVENT_LOAD, NULL);
     }
     agent_let_go(agent, line);
@@ -116,6 +157,17 @@ void agent_prefetch(struct agent *agent, unsigned core, struct cache_line *line)
     }
 }
 
+void agent_flush(struct agent *agent, unsigned core, uint32_t number, bool evicts)
+{
+    struct cache_line *line = line_table_get(&agent->lines, number);
+    if (has_bit(line->flushers, core)) {
+        cores_end_flush(agent->cores, core); /* the two end together, and so count as one */
+    }
+    line->flushers |= bit(core);
+    line->flush_evicts |= evicts;
+    agent_settle(agent, line);
+}
+
 static enum line_event event_of(const struct msg *msg)
 {
     switch (msg->opcode) {
@@ -144,6 +196,9 @@ void agent_receive(struct agent *agent, const struct msg *msg)
     }
     if (event == EVENT_CMP && line->holder != 0) {
         cores_wake_store(agent->cores, line->holder - 1);
+    }
+    if (event == EVENT_CMP || event == EVENT_CMP_SNOOPED) {
+        end_flushes(agent, &line->evictors);
     }
     if (event == EVENT_CMP && line->cleaning) {
         line->cleaning = false;

@@ -44,6 +44,8 @@ void agent_prefetch(struct agent *agent, unsigned core, struct cache_line *line)
  * buffer is woken when it does.
  */
 bool agent_hold(struct agent *agent, unsigned core, struct cache_line *line);
+/* Brings the line's home up to date, and then calls cores_end_flush, perhaps before it returns. */
+void agent_flush(struct agent *agent, unsigned core, uint32_t number, bool evicts);
 /* The dirty line after the one at *cursor, which starts at 0. NULL if there is none. */
 struct cache_line *agent_next_dirty(const struct agent *agent, uint32_t *cursor);
 /* Writes a dirty line back and keeps it. It counts in `cleaning` until the home has it. */
@@ -65,5 +67,6 @@ static inline uint64_t agent_use(struct agent *agent, unsigned core, struct cach
 void cores_fill_load(struct cores *cores, unsigned index, struct cache_line *line);
 /* What the core's oldest store waits for may have happened. */
 void cores_wake_store(struct cores *cores, unsigned core);
+void cores_end_flush(struct cores *cores, unsigned index);
 /* The line has changed, or is gone. */
 void cores_wake_watchers(struct cores *cores, struct cache_line *line);

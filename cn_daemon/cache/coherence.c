@@ -173,6 +173,7 @@ static const struct cell TABLE[LINE_STATES][LINE_EVENTS] = {
         [EVENT_COMMIT]        = {nothing,       STATE_M},
         [EVENT_EVICT]         = {evict_dirty,   STATE_XI},
         [EVENT_CLEAN]         = {clean,         STATE_EW},
+        [EVENT_FLUSH]         = {write_back,    STATE_EW},
         [EVENT_SNOOP_DATA]    = {write_back,    STATE_EW},
         [EVENT_SNOOP_OWNER]   = {write_back,    STATE_EW},
     },
@@ -232,9 +233,9 @@ const char *line_state_name(enum line_state state)
 const char *line_event_name(enum line_event event)
 {
     static const char *const NAMES[LINE_EVENTS] = {
-        "Load",  "Own",       "Commit",          "WriteThrough",     "Evict",
-        "Clean", "BISnpData", "BISnpInv(owner)", "BISnpInv(sharer)", "Cmp-S",
-        "Cmp-E", "Cmp",       "Cmp(snooped)",
+        "Load",  "Own",   "Commit",    "WriteThrough",    "Evict",
+        "Clean", "Flush", "BISnpData", "BISnpInv(owner)", "BISnpInv(sharer)",
+        "Cmp-S", "Cmp-E", "Cmp",       "Cmp(snooped)",
     };
     return NAMES[event];
 }

@@ -13,6 +13,7 @@ enum line_event {
     EVENT_WRITE_THROUGH,
     EVENT_EVICT,
     EVENT_CLEAN,       /* write it back, and keep it */
+    EVENT_FLUSH,       /* the same for a core, which does not queue behind bulk traffic */
     EVENT_SNOOP_DATA,  /* BISnpData */
     EVENT_SNOOP_OWNER, /* BISnpInv, from a home that takes us for the owner */
     EVENT_SNOOP_SHARER,

@@ -34,6 +34,7 @@ struct cache_line {
     uint8_t last_holder;
     bool in_l3;
     bool cleaning;      /* a recovery waits for its write-back */
+    bool flush_evicts;  /* one of `flushers` wants it out of every cache */
     bool fetched_ahead; /* and not used since */
     uint16_t in_l1;
     uint16_t in_l2;
@@ -42,6 +43,8 @@ struct cache_line {
     uint16_t writers;           /* their oldest stores wait to hold it */
     uint16_t prefetchers;       /* they have issued a store, and want it owned */
     uint16_t watchers;          /* they sleep until it changes */
+    uint16_t flushers;          /* their flushes wait until it is here and clean */
+    uint16_t evictors;          /* their flushes wait for the Cmp of its eviction */
     uint16_t hints;             /* they have a way hint for it, or had */
     uint8_t l1_ways[MAX_CORES]; /* where each core of `in_l1` has it */
     uint64_t version;
@@ -71,10 +74,10 @@ static inline bool line_is_writable(const struct cache_line *line)
     return line->state >= STATE_E;
 }
 
-/* Whether anybody waits to read it, write it or snoop it. */
+/* Whether anybody waits to read it, write it, flush it or snoop it. */
 static inline bool line_is_wanted(const struct cache_line *line)
 {
-    return (line->readers | line->writers | line->prefetchers | line->snoop) != 0;
+    return (line->readers | line->writers | line->prefetchers | line->flushers | line->snoop) != 0;
 }
 
 static inline struct cache_line *line_table_at(const struct line_table *lines, uint32_t index)

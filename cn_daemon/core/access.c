@@ -250,6 +250,29 @@ void recxl_write(struct recxl_worker *worker, recxl_addr address, const void *fr
     store_bytes(worker, address, from, size);
 }
 
+void recxl_stream(struct recxl_worker *worker, recxl_addr address, const void *from, size_t size)
+{
+    check_range(worker, "a store", address, size);
+    for (size_t done = 0, part; done < size; done += part) {
+        part = part_in_line(address + done, size - done);
+        store_part(worker, address + done, (const uint8_t *)from + done, (unsigned)part);
+        flush_streamed(worker, address + done, part);
+    }
+}
+
+void recxl_flush(struct recxl_worker *worker, recxl_addr address, enum recxl_flush kind)
+{
+    check_range(worker, "a flush", address, 1);
+    compute(worker, 1);
+    flush_issue(worker, line_of(address), kind);
+}
+
+void recxl_store_fence(struct recxl_worker *worker)
+{
+    compute(worker, 1);
+    flush_fence(worker);
+}
+
 void recxl_private_store(struct recxl_worker *worker)
 {
     compute(worker, 1);
@@ -283,6 +306,7 @@ void recxl_hold_stores(struct recxl_worker *worker, unsigned keep, uint64_t unti
 
 static void await_commits(struct recxl_worker *core)
 {
+    flush_fence(core);
     if (store_buffer_count(&core->buffer) > 0) {
         if (core->cores->variant.at_fence != NULL && core->buffer.atomic == ATOMIC_NONE) {
             core->cores->variant.at_fence(&core->buffer);

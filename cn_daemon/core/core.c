@@ -243,7 +243,7 @@ static void explain_store(const struct recxl_worker *core, struct buffer *text)
 {
     const struct store *oldest = store_buffer_head(&core->buffer);
     if (oldest->line == NULL) {
-        buffer_printf(text, "its store buffer");
+        buffer_printf(text, oldest->kind == ENTRY_STORE ? "its store buffer" : "its flushes");
         return;
     }
     buffer_printf(text, "its store to 0x%" PRIx64 " (state %s)", line_address(oldest->line->number),

@@ -4,6 +4,7 @@
 #include "cn_daemon/cache/agent.h"
 #include "cn_daemon/core/cores.h"
 #include "cn_daemon/core/coroutine.h"
+#include "cn_daemon/core/flush.h"
 #include "cn_daemon/core/tallies.h"
 #include "cn_daemon/core/variant.h"
 
@@ -89,6 +90,7 @@ struct recxl_worker {
     struct load load;
     struct window window;
     struct account account;
+    struct flushes flushes;
 
     /* For recxl_wait. */
     struct cache_line *watched;

@@ -226,7 +226,9 @@ void store_buffer_drain(struct recxl_worker *core)
     bool is_atomic = buffer->atomic != ATOMIC_NONE;
     buffer->due_ps = NEVER;
     if (store->line == NULL) {
-        dequeue(core, 0);
+        if (store->kind == ENTRY_STORE || flush_advance(core)) {
+            dequeue(core, 0);
+        }
         return;
     }
     if (cores->variant.at_head != NULL && !is_atomic) {

@@ -14,13 +14,25 @@ enum atomic_step {
     ATOMIC_CLOSED,
 };
 
+/* flush.c has all but the first. To the variants they are private stores. */
+enum entry_kind {
+    ENTRY_STORE,
+    ENTRY_WRITE_BACK,
+    ENTRY_EVICT,
+    ENTRY_FENCE,
+};
+
 /* One entry, which commits as one. It is a store, and all those that have merged into it. */
 struct store {
     struct cache_line *line; /* NULL for a private store */
     uint64_t mask;
     uint64_t acks_due; /* the Logging Units that have yet to acknowledge it */
-    uint32_t older;    /* the index of the store before it in its bucket, if that is still here */
-    uint32_t slots;    /* one for each of its stores */
+    union {
+        uint32_t older; /* the index of the store before it in its bucket, if that is still here */
+        uint32_t flushed_line;
+    };
+    uint16_t slots; /* one for each of its stores */
+    uint8_t kind;
     uint8_t data[LINE_BYTES]; /* only the bytes of `mask` count */
 };
 
@@ -36,7 +48,7 @@ struct store_buffer {
     uint32_t head;
     uint32_t unsent; /* the stores before this one have left, as REPLs or written through */
     uint32_t tail;
-    uint32_t shared;  /* how many of the stores are not private */
+    uint32_t shared;  /* how many of the entries are not private stores */
     uint64_t due_ps;  /* when to look at the oldest store, or NEVER while it waits */
     uint64_t free_ps; /* the earliest time of the next commit */
     enum atomic_step atomic;

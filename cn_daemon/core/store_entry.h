@@ -36,6 +36,7 @@ static inline struct store *store_buffer_push(struct recxl_worker *core, struct 
     store->line = line;
     store->mask = store->acks_due = 0;
     store->slots = 1;
+    store->kind = ENTRY_STORE;
     if (line != NULL) {
         store->older = buffer->youngest[line->number % STORE_BUCKETS];
         buffer->youngest[line->number % STORE_BUCKETS] = buffer->tail - 1;

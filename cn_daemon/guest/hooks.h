@@ -71,6 +71,11 @@ void recxl_publish(uint64_t word);
 void *recxl_open_at(void *address, size_t size);
 void recxl_close(void);
 void recxl_mfence(void);
+void recxl_sfence(void);
+/* `kind` is an enum recxl_flush. */
+void recxl_flush_at(const void *pointer, uint64_t kind);
+/* The last store, to these bytes, was non-temporal. It may be called while running ahead. */
+void recxl_streamed(const void *pointer, size_t size);
 void recxl_pause(void);
 /* Model time in cycles. It is also left in recxl_cycles_read, for inline assembly. */
 uint64_t recxl_cycles(void);

@@ -36,6 +36,11 @@ enum journal_kind {
      * claims to be up to date for each line whose last writer is not among the CNs in `version`.
      */
     JOURNAL_CHECKPOINT,
+
+    /* From a CN: the core has begun a flush of the line. */
+    JOURNAL_FLUSH,
+    /* From a CN: the core has passed a fence, and so takes all its flushes for done. */
+    JOURNAL_FENCE,
 };
 
 struct journal_record {

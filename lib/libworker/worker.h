@@ -23,8 +23,23 @@ void recxl_store(struct recxl_worker *worker, recxl_addr address, unsigned size,
 void recxl_read(struct recxl_worker *worker, recxl_addr address, void *to, size_t size);
 void recxl_write(struct recxl_worker *worker, recxl_addr address, const void *from, size_t size);
 
-/* Returns once every earlier store has committed. */
+/* Returns once every earlier store has committed, and every earlier flush is done. */
 void recxl_fence(struct recxl_worker *worker);
+
+/*
+ * Writes the line to its MN, whichever CN has it dirty, as the x86 instruction does. The call does
+ * not wait for that: the next fence, store fence or atomic does.
+ */
+enum recxl_flush {
+    RECXL_CLWB,       /* the line may stay in the caches */
+    RECXL_CLFLUSHOPT, /* it leaves every cache */
+    RECXL_CLFLUSH,    /* the same, and later stores and flushes wait for it */
+};
+void recxl_flush(struct recxl_worker *worker, recxl_addr address, enum recxl_flush kind);
+/* As recxl_write, but non-temporal: the bytes are at their MNs after the next fence. */
+void recxl_stream(struct recxl_worker *worker, recxl_addr address, const void *from, size_t size);
+/* sfence. Later stores and flushes wait until earlier flushes are done, but the worker goes on. */
+void recxl_store_fence(struct recxl_worker *worker);
 
 /* Each is also a fence and returns the old value. 1 to 8 bytes, within one 64-byte line. */
 uint64_t recxl_exchange(struct recxl_worker *worker, recxl_addr address, unsigned size,

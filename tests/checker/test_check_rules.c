@@ -252,6 +252,50 @@ TEST(a_run_is_final_only_if_nothing_is_left_unchecked)
     assert_history(&history, "lines=1 commits=1 checkpoints=1 open\n");
 }
 
+/* cn1 writes a line twice, and cn0 flushes it in between. */
+static void flush_between_commits(struct history *history)
+{
+    history_base(history, MN0, 0, 0);
+    history_commit(history, 1, 0, 1, 1);
+    history_append(history, 0, (struct journal_record){.kind = JOURNAL_FLUSH}, NULL);
+    history_commit(history, 1, 0, 2, 2);
+}
+
+static void fence(struct history *history, unsigned cn, uint8_t core)
+{
+    history_append(history, cn, (struct journal_record){.kind = JOURNAL_FENCE, .core = core}, NULL);
+}
+
+TEST(a_fenced_flush_is_owed_even_while_the_writer_lives)
+{
+    struct history history = {0};
+    flush_between_commits(&history);
+    fence(&history, 0, 0);
+    history_checkpoint(&history, MN0, bit(1));
+    assert_history(&history,
+                   "lines=1 commits=2 checkpoints=1 violations=1 open\n"
+                   "memory lacks a store that was flushed and fenced at 0x0 (mn0 at 6 ns): "
+                   "expected version 1, found version 0; last written by cn1 core 1 at 4 ns\n");
+    history = (struct history){0};
+    flush_between_commits(&history);
+    history_image(&history, MN0, 0, 1, 1);
+    fence(&history, 0, 0);
+    history_checkpoint(&history, MN0, bit(1));
+    assert_history(&history, "lines=1 commits=2 checkpoints=1 open\n");
+}
+
+TEST(only_the_same_core_in_the_same_life_fences_a_flush)
+{
+    struct history history = {0};
+    flush_between_commits(&history);
+    fence(&history, 0, 1);
+    fence(&history, 1, 0);
+    history_join(&history, 0);
+    fence(&history, 0, 0);
+    history_checkpoint(&history, MN0, bit(1));
+    assert_history(&history, "lines=1 commits=2 checkpoints=1 open\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -270,6 +314,8 @@ int main(void)
         cmocka_unit_test(an_unvouched_mark_excuses_a_loss_at_one_checkpoint),
         cmocka_unit_test(an_unvouched_mark_excuses_no_uncommitted_store),
         cmocka_unit_test(a_cn_that_rejoins_is_exempt_only_for_its_new_commits),
+        cmocka_unit_test(a_fenced_flush_is_owed_even_while_the_writer_lives),
+        cmocka_unit_test(only_the_same_core_in_the_same_life_fences_a_flush),
         cmocka_unit_test(a_run_is_final_only_if_nothing_is_left_unchecked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

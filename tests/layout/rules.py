@@ -38,7 +38,7 @@ MAY_INCLUDE = {
     "tools/recxl tools/recxl/litmus tools/recxl/sweep tools/recxl/torture tools/recxl/trace":
         "cn_daemon switch_daemon switch_daemon/server lib/libtransport workloads tools/common "
         "tools/engine",
-    "tools/recxl-cc/rewriter": "cn_daemon/guest tools/common",
+    "tools/recxl-cc/rewriter": "cn_daemon/guest lib/libworker tools/common",
     "tools/recxl-cc/driver": "tools/recxl-cc/rewriter tools/common cn_daemon/guest",
     "tools/recxl-cc/support tools/recxl-cc/include/bits": "cn_daemon/guest",
 }

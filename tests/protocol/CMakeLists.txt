@@ -1,7 +1,7 @@
 add_library(stories STATIC play.c stories.c)
 target_link_libraries(stories PUBLIC memory_run)
 
-foreach(name test_timelines test_timing test_counters test_bandwidth test_rules)
+foreach(name test_timelines test_timing test_counters test_bandwidth test_rules test_flushes)
     recxl_test(${name} stories)
 endforeach()
 

@@ -34,6 +34,15 @@ WRAP(void, agent_clean, (struct agent * agent, struct cache_line *line))
     }
 }
 
+WRAP(void, agent_flush, (struct agent * agent, unsigned core, uint32_t number, bool evicts))
+{
+    if (SAFEGUARD(REMOTE_FLUSH) || line_table_find(&agent->lines, number) != NULL) {
+        __real_agent_flush(agent, core, number, evicts);
+    } else {
+        cores_end_flush(agent->cores, core);
+    }
+}
+
 /* The store that an acknowledgement would be taken for, if it named only the line. */
 static uint32_t oldest_unacknowledged(const struct store_buffer *buffer, const struct msg *ack)
 {

@@ -43,6 +43,7 @@ static const char *const NAMES[SAFEGUARDS] = {
     NAMED(FENCE),
     NAMED(NEW_LIFE),
     NAMED(DEAD_THREADS),
+    NAMED(REMOTE_FLUSH),
 };
 
 static bool torture_fails(void)

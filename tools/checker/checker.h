@@ -26,11 +26,13 @@ struct check_source {
 struct check_report {
     uint64_t commits;
     uint64_t loads;
+    uint64_t flushes;
     uint64_t lines;
     uint64_t checkpoints; /* summed over the MNs */
     uint64_t lost_stores;
     uint64_t lost_lines;
     uint64_t unvouched_lines_wrong; /* losses that an MN warned of; not in the two above */
+    uint64_t flushed_lines_lost;    /* these are violations too */
     uint64_t violations;
     uint64_t passes;
     /* Every MN's last checkpoint covered all its lines, and none has changed since. */

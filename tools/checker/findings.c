@@ -42,6 +42,7 @@ static void print_title(struct buffer *text, const struct finding *finding)
     static const char *const titles[] = {
         [FINDING_LOSS] = "lost",
         [FINDING_UNVOUCHED_LOSS] = "unvouched line lacks",
+        [FINDING_FLUSHED_LOSS] = "memory lacks a store that was flushed and fenced",
         [FINDING_WRONG_BYTES] = "wrong bytes in memory",
         [FINDING_UNCOMMITTED] = "uncommitted store in memory",
         [FINDING_WRONG_COMMIT] = "commit out of sequence",
@@ -61,7 +62,7 @@ static void print_difference(struct buffer *text, const struct finding *finding)
 {
     struct sample expected = finding->expected;
     struct sample found = finding->found;
-    if (finding->kind == FINDING_WRONG_COMMIT) {
+    if (finding->kind == FINDING_WRONG_COMMIT || finding->kind == FINDING_FLUSHED_LOSS) {
         buffer_printf(text, ": expected version %" PRIu64 ", found version %" PRIu64,
                       expected.version, found.version);
     } else {

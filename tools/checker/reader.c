@@ -120,8 +120,12 @@ static bool at_padding(const struct reader *reader)
 
 static const char *cn_record_flaw(const struct journal_record *record)
 {
-    if (record->kind != JOURNAL_COMMIT && record->kind != JOURNAL_LOAD) {
+    bool has_bytes = record->kind == JOURNAL_COMMIT || record->kind == JOURNAL_LOAD;
+    if (!has_bytes && record->kind != JOURNAL_FLUSH && record->kind != JOURNAL_FENCE) {
         return "a CN writes no record of its kind";
+    }
+    if (!has_bytes && record->mask != 0) {
+        return "its mask does not suit its kind";
     }
     return record->core >= MAX_CORES ? "no CN has such a core" : NULL;
 }

@@ -212,9 +212,30 @@ static void check_memory(struct replay *replay, const struct reader *reader,
     add_finding(replay, reader, state, difference(kind, state, &state->memory, words));
 }
 
-/* The run goes on from what memory holds, right or wrong; so does the replay. */
-static void settle(struct line_state *state)
+/* This holds whoever wrote the line last, so it is checked even if the line is not covered. */
+static void check_flushes(struct replay *replay, const struct reader *reader,
+                          const struct line_state *state)
 {
+    uint64_t owed = owed_version(&replay->owed, state->line);
+    if (state->memory.version < owed) {
+        replay->tally.report.flushed_lines_lost++;
+        add_finding(replay, reader, state,
+                    (struct finding){
+                        .kind = FINDING_FLUSHED_LOSS,
+                        .address = line_address(state->line),
+                        .expected.version = owed,
+                        .found.version = state->memory.version,
+                    });
+        owed_forget(&replay->owed, state->line);
+    }
+}
+
+/* The run goes on from what memory holds, right or wrong; so does the replay. */
+static void settle(struct replay *replay, struct line_state *state)
+{
+    if (state->memory.version < state->expected.version) {
+        owed_forget(&replay->owed, state->line);
+    }
     state->expected = state->memory;
     state->unchecked_commit = false;
     state->pending = false;
@@ -229,11 +250,12 @@ static void on_checkpoint(struct replay *replay, const struct reader *reader)
     size_t kept = 0;
     for (size_t i = 0; i < pending->count; i++) {
         struct line_state *state = &replay->lines[pending->indexes[i]];
+        check_flushes(replay, reader, state);
         if (state->unchecked_commit && has_bit(exempt_cns, state->writer)) {
             pending->indexes[kept++] = pending->indexes[i];
         } else {
             check_memory(replay, reader, state);
-            settle(state);
+            settle(replay, state);
         }
     }
     pending->count = kept;
@@ -252,7 +274,12 @@ static bool on_line_record(struct replay *replay, const struct reader *reader)
     if (slot == 0 && kind == JOURNAL_BASE) {
         return on_first_base(replay, reader);
     }
-    if (slot == 0) {
+    if (kind == JOURNAL_FLUSH) {
+        replay->tally.report.flushes++;
+        if (slot != 0) { /* else nobody has used the line yet */
+            owed_flush(&replay->owed, reader, replay->lines[slot - 1].expected.version);
+        }
+    } else if (slot == 0) {
         reject(replay, reader, FINDING_NO_BASE);
     } else if (kind == JOURNAL_COMMIT) {
         on_commit(replay, reader, &replay->lines[slot - 1]);
@@ -269,6 +296,10 @@ bool replay_record(struct replay *replay, const struct reader *reader)
     replay->position++;
     if (reader->record.kind == JOURNAL_CHECKPOINT) {
         on_checkpoint(replay, reader);
+        return true;
+    }
+    if (reader->record.kind == JOURNAL_FENCE) {
+        owed_fence(&replay->owed, reader);
         return true;
     }
     return !in_share(replay->share, reader->record.line) || on_line_record(replay, reader);
@@ -301,6 +332,7 @@ void replay_free(struct replay *replay)
     for (unsigned mn = 0; mn < MAX_MNS; mn++) {
         free(replay->pending[mn].indexes);
     }
+    owed_free(&replay->owed);
     map_free(&replay->index_of_line);
     free(replay->lines);
 }

@@ -4,7 +4,7 @@
 #include "libnode/ids.h"
 #include "libnode/map.h"
 #include "tools/checker/findings.h"
-#include "tools/checker/reader.h"
+#include "tools/checker/owed.h"
 
 /* Each line has a hash of its own, below this. */
 #define LINE_HASHES (UINT64_C(1) << 32)
@@ -39,6 +39,7 @@ struct replay {
     struct line_state *lines;
     size_t line_capacity;
     struct pending pending[MAX_MNS];
+    struct owed owed;
     uint64_t fully_checked_mns; /* whose last checkpoint exempted no CN */
 };
 

@@ -114,6 +114,10 @@ static json_t *describe(const struct check_report *report, enum verdict own, uin
     set_count(check, "checkpoints", report->checkpoints);
     set_count(check, "lost_lines", report->lost_lines);
     set_count(check, "unvouched_lines_wrong", report->unvouched_lines_wrong);
+    if (report->flushes > 0) {
+        set_count(check, "flushes", report->flushes);
+        set_count(check, "flushed_lines_lost", report->flushed_lines_lost);
+    }
     set_count(check, "violations", report->violations);
     set_count(check, "passes", report->passes);
     json_object_set_new(check, "final", json_boolean(report->final));

@@ -22,7 +22,7 @@ foreach(file program.ld include/bits/c++config.h)
 endforeach()
 configure_file(${PROJECT_SOURCE_DIR}/cn_daemon/guest/recxl.h ${parts}/include/recxl.h COPYONLY)
 
-add_library(assembly_text STATIC rewriter/assembly_text.c)
+add_library(assembly_text STATIC rewriter/assembly_text.c rewriter/assembly_words.c)
 target_link_libraries(assembly_text PUBLIC node)
 add_executable(recxl-cc
     driver/compile.c driver/imports.c driver/link.c driver/main.c driver/request.c

@@ -90,6 +90,11 @@ void summary_print_verdict(FILE *to, const json_t *result)
         buffer_printf(&text, ", with %s violation%s", human_count(violations).text,
                       plural(violations));
     }
+    if (result_count(check, "flushes") > 0) {
+        buffer_printf(&text, "; %s flushes, and %s flushed and fenced store was lost",
+                      count_of(check, "flushes").text,
+                      result_count(check, "flushed_lines_lost") == 0 ? "no" : "a");
+    }
     if (verdict_of(result) == VERDICT_STUCK && result_is(check, "verdict", "consistent")) {
         buffer_printf(&text, "; memory is consistent, and no committed store was lost");
     }

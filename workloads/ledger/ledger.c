@@ -21,6 +21,7 @@ static void *prepare(struct recxl_plan *plan)
     ledger.accounts =
         recxl_param_count(&params, "accounts",
                           (uint64_t)plan->workers * DEFAULT_ACCOUNTS_PER_WORKER, 2, MAX_ACCOUNTS);
+    ledger.flushes = recxl_param_switch(&params, "flushes", false);
 
     ledger.account_lines = recxl_heap_alloc(&params, "accounts", ledger.accounts, LINE_BYTES);
     ledger.closing.threads = plan->workers;

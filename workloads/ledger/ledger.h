@@ -24,6 +24,7 @@ struct ledger {
     uint64_t seed;
     uint64_t ops;
     uint64_t accounts;
+    bool flushes;
     unsigned threads; /* rejoins included */
     recxl_addr account_lines;
     recxl_addr progress_lines; /* one for each thread: how many transfers it has completed */

@@ -8,6 +8,11 @@
  * that never completed, and then it holds the balance to go back to. Each account is repaired on
  * its own, by whoever locks it next. The repair reads only what it does not change, until it clears
  * the mark, so any number of repairers can die in it.
+ *
+ * Under write-back a death leaves a prefix of each line's stores only. With `flushes`, both
+ * accounts reach their MNs before the progress word is written, and that does before a lock is
+ * released. Nothing else needs a flush: an account shares a line with its lock and its undo record,
+ * so a lost release or a lost repair leaves a lock of the dead, and the account is repaired again.
  */
 #include <inttypes.h>
 
@@ -68,11 +73,23 @@ static void post(struct recxl_worker *worker, recxl_addr account, uint64_t mark,
     recxl_store(worker, account + ACCOUNT_BALANCE, WORD_BYTES, balance + change);
 }
 
+static void persist(const struct ledger *ledger, struct recxl_worker *worker,
+                    const recxl_addr *lines, size_t count)
+{
+    if (ledger->flushes) {
+        for (size_t i = 0; i < count; i++) {
+            recxl_flush(worker, lines[i], RECXL_CLWB);
+        }
+        recxl_store_fence(worker);
+    }
+}
+
 void transfer_run(const struct ledger *ledger, struct recxl_worker *worker,
                   struct transfer transfer, struct repairs *repairs)
 {
     recxl_addr from = account_address(ledger, transfer.from);
     recxl_addr to = account_address(ledger, transfer.to);
+    recxl_addr progress = progress_address(ledger, transfer.thread);
     uint64_t mark = (uint64_t)transfer.thread << MARK_NUMBER_BITS | transfer.number;
 
     /* Locking in address order rules out deadlock. */
@@ -81,7 +98,9 @@ void transfer_run(const struct ledger *ledger, struct recxl_worker *worker,
     post(worker, from, mark, -transfer.amount);
     recxl_compute(worker, BOOKKEEPING_INSTRUCTIONS);
     post(worker, to, mark, transfer.amount);
-    recxl_store(worker, progress_address(ledger, transfer.thread), WORD_BYTES, transfer.number);
+    persist(ledger, worker, (recxl_addr[]){from, to}, 2);
+    recxl_store(worker, progress, WORD_BYTES, transfer.number);
+    persist(ledger, worker, &progress, 1);
     recxl_mutex_unlock(worker, to + ACCOUNT_LOCK);
     recxl_mutex_unlock(worker, from + ACCOUNT_LOCK);
 }

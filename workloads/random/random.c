@@ -44,6 +44,7 @@ static void *prepare(struct recxl_plan *plan)
     if (workload.verify) {
         lay_out_verified(&workload, &params, footprint_bytes);
     } else {
+        workload.flushes = recxl_param_switch(&params, "flushes", false);
         workload.words = footprint_bytes / WORD_BYTES;
         workload.base = recxl_heap_alloc(&params, "footprint", workload.words, WORD_BYTES);
     }
@@ -76,11 +77,37 @@ static void work_plain(const struct random_workload *workload, struct recxl_work
     }
 }
 
+/* Half of the operations are as in the plain loop. The rest flush, stream and fence. */
+static void work_flushing(const struct random_workload *workload, struct recxl_worker *worker)
+{
+    struct rng rng = rng_seeded(workload->seed, recxl_thread(worker));
+    for (uint64_t left = workload->ops; left > 0 && recxl_running(worker); left--) {
+        uint64_t draw = rng_next(&rng);
+        recxl_addr address = workload->base + scale_below(draw, workload->words) * WORD_BYTES;
+        uint64_t kind = rng_below(&rng, 12);
+        if (kind <= RECXL_CLFLUSH) {
+            recxl_flush(worker, address, (enum recxl_flush)kind);
+        } else if (kind == 3) {
+            recxl_stream(worker, address, &draw, WORD_BYTES);
+        } else if (kind == 4) {
+            recxl_store_fence(worker);
+        } else if (kind == 5) {
+            recxl_fetch_add(worker, address, WORD_BYTES, 1);
+        } else if ((draw & WRITE_DRAW_MASK) < workload->write_threshold) {
+            recxl_store(worker, address, WORD_BYTES, draw);
+        } else {
+            recxl_load(worker, address, WORD_BYTES);
+        }
+    }
+}
+
 static void work(void *state, struct recxl_worker *worker)
 {
     const struct random_workload *workload = state;
     if (workload->verify) {
         verify_work(workload, worker);
+    } else if (workload->flushes) {
+        work_flushing(workload, worker);
     } else {
         work_plain(workload, worker);
     }

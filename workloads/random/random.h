@@ -19,6 +19,7 @@ struct random_workload {
     /* Without `verify`. */
     recxl_addr base;
     uint64_t words;
+    bool flushes;
 
     /* With it. */
     struct cells cells;

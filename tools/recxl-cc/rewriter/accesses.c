@@ -1,4 +1,5 @@
 /* Loads, stores, atomics, fences and copies, as x86 gives them. */
+#include "libworker/worker.h"
 #include "tools/recxl-cc/rewriter/state.h"
 
 enum {
@@ -15,18 +16,31 @@ static void build_copy(struct rewriter *r, LLVMValueRef to, LLVMValueRef from, u
     HOOK(r, "recxl_copy", r->pointer, to, from, word_constant(r, bytes));
 }
 
-static bool decides_branch(LLVMValueRef value, unsigned depth) /* NOLINT(misc-no-recursion) */
+static bool reaches_branch(LLVMValueRef value, unsigned depth) /* NOLINT(misc-no-recursion) */
 {
     for (LLVMUseRef use = LLVMGetFirstUse(value); use != NULL && depth > 0;
          use = LLVMGetNextUse(use)) {
         LLVMValueRef user = LLVMGetUser(use);
         bool passes_on = LLVMIsACmpInst(user) || LLVMIsACastInst(user) ||
                          LLVMIsABinaryOperator(user) || LLVMIsASelectInst(user);
-        if (LLVMIsABranchInst(user) || (passes_on && decides_branch(user, depth - 1))) {
+        if (LLVMIsABranchInst(user) || (passes_on && reaches_branch(user, depth - 1))) {
             return true;
         }
     }
     return false;
+}
+
+bool decides_branch(LLVMValueRef value)
+{
+    return reaches_branch(value, POLL_DEPTH);
+}
+
+LLVMValueRef build_load_hook(struct rewriter *r, LLVMValueRef from, uint64_t bytes, bool may_poll)
+{
+    LLVMTypeRef pair =
+        LLVMStructTypeInContext(r->context, (LLVMTypeRef[]){r->pointer, r->word}, 2, false);
+    return HOOK(r, may_poll && bytes <= sizeof(uint64_t) ? "recxl_issue_poll" : "recxl_issue_load",
+                pair, from, word_constant(r, bytes), ready_of(r, from));
 }
 
 static void rewrite_load(struct rewriter *r, LLVMValueRef load)
@@ -34,15 +48,12 @@ static void rewrite_load(struct rewriter *r, LLVMValueRef load)
     LLVMValueRef from = LLVMGetOperand(load, 0);
     uint64_t bytes = stored_bytes(r, LLVMTypeOf(load));
     bool polls = (LLVMGetVolatile(load) || LLVMGetOrdering(load) != LLVMAtomicOrderingNotAtomic) &&
-                 bytes <= sizeof(uint64_t) && decides_branch(load, POLL_DEPTH);
+                 decides_branch(load);
     if (!fits_hook(r, load)) {
         LLVMSetOperand(load, 0, build_temporary(r, LLVMTypeOf(load), load));
         build_copy(r, LLVMGetOperand(load, 0), from, bytes);
     } else {
-        LLVMTypeRef pair =
-            LLVMStructTypeInContext(r->context, (LLVMTypeRef[]){r->pointer, r->word}, 2, false);
-        LLVMValueRef loaded = HOOK(r, polls ? "recxl_issue_poll" : "recxl_issue_load", pair, from,
-                                   word_constant(r, bytes), ready_of(r, from));
+        LLVMValueRef loaded = build_load_hook(r, from, bytes, polls);
         LLVMSetOperand(load, 0, LLVMBuildExtractValue(r->builder, loaded, 0, ""));
         set_ready(r, load, LLVMBuildExtractValue(r->builder, loaded, 1, ""));
     }
@@ -82,18 +93,33 @@ static LLVMValueRef build_word(struct rewriter *r, LLVMValueRef value)
                                   r->word, "");
 }
 
+void build_store_hook(struct rewriter *r, LLVMValueRef to, LLVMValueRef value)
+{
+    HOOK(r, "recxl_issue_store", r->nothing, to, build_word(r, value),
+         word_constant(r, stored_bytes(r, LLVMTypeOf(value))), ready_of(r, to), ready_of(r, value));
+}
+
+static bool is_non_temporal(struct rewriter *r, LLVMValueRef store)
+{
+    static const char NAME[] = "nontemporal";
+    return LLVMGetMetadata(store, LLVMGetMDKindIDInContext(r->context, NAME, sizeof NAME - 1)) !=
+           NULL;
+}
+
 static void rewrite_store(struct rewriter *r, LLVMValueRef store)
 {
     LLVMValueRef value = LLVMGetOperand(store, 0);
     LLVMValueRef to = LLVMGetOperand(store, 1);
     uint64_t bytes = stored_bytes(r, LLVMTypeOf(value));
     if (fits_hook(r, store)) {
-        HOOK(r, "recxl_issue_store", r->nothing, to, build_word(r, value), word_constant(r, bytes),
-             ready_of(r, to), ready_of(r, value));
+        build_store_hook(r, to, value);
     } else {
         LLVMValueRef temporary = build_temporary(r, LLVMTypeOf(value), store);
         LLVMBuildStore(r->builder, value, temporary);
         build_copy(r, to, temporary, bytes);
+    }
+    if (is_non_temporal(r, store) && LLVMTypeOf(to) == r->pointer) {
+        HOOK(r, "recxl_streamed", r->nothing, to, word_constant(r, bytes));
     }
     if (LLVMGetOrdering(store) == LLVMAtomicOrderingSequentiallyConsistent) {
         build_hook(r, "recxl_mfence", r->nothing, NULL, 0);
@@ -176,6 +202,45 @@ static void replace_with_hook(struct rewriter *r, LLVMValueRef instruction, cons
     LLVMInstructionEraseFromParent(instruction);
 }
 
+/* The non-temporal stores here are the rare ones, for which LLVM has no plain store. */
+static bool rewrite_flush(struct rewriter *r, LLVMValueRef call)
+{
+    static const struct {
+        const char *name;
+        enum recxl_flush kind;
+    } FLUSHES[] = {
+        {"llvm.x86.clwb", RECXL_CLWB},
+        {"llvm.x86.clflushopt", RECXL_CLFLUSHOPT},
+        {"llvm.x86.sse2.clflush", RECXL_CLFLUSH},
+    };
+    static const struct {
+        const char *name;
+        unsigned argument;
+        unsigned bytes;
+    } STREAMS[] = {
+        {"llvm.x86.mmx.movnt.dq", 0, 8},      {"llvm.x86.mmx.maskmovq", 2, 8},
+        {"llvm.x86.sse2.maskmov.dqu", 2, 16}, {"llvm.x86.directstore32", 0, 4},
+        {"llvm.x86.directstore64", 0, 8},     {"llvm.x86.movdir64b", 0, 64},
+    };
+    for (size_t i = 0; i < COUNT_OF(FLUSHES); i++) {
+        if (calls(call, FLUSHES[i].name)) {
+            HOOK(r, "recxl_flush_at", r->nothing, LLVMGetOperand(call, 0),
+                 word_constant(r, FLUSHES[i].kind));
+            LLVMInstructionEraseFromParent(call);
+            return true;
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(STREAMS); i++) {
+        if (calls(call, STREAMS[i].name)) {
+            build_before(r, LLVMGetNextInstruction(call));
+            HOOK(r, "recxl_streamed", r->nothing, LLVMGetOperand(call, STREAMS[i].argument),
+                 word_constant(r, STREAMS[i].bytes));
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Any other intrinsic that touches memory faults on a shared page, as library code does. */
 static void rewrite_call(struct rewriter *r, LLVMValueRef call)
 {
@@ -185,6 +250,8 @@ static void rewrite_call(struct rewriter *r, LLVMValueRef call)
         rewrite_memory_intrinsic(r, call);
     } else if (calls(call, "llvm.x86.sse2.mfence")) {
         replace_with_hook(r, call, "recxl_mfence");
+    } else if (calls(call, "llvm.x86.sse.sfence")) {
+        replace_with_hook(r, call, "recxl_sfence");
     } else if (calls(call, "llvm.x86.sse2.pause")) {
         replace_with_hook(r, call, "recxl_pause");
     } else if (calls(call, "llvm.x86.rdtscp")) {
@@ -198,7 +265,7 @@ static void rewrite_call(struct rewriter *r, LLVMValueRef call)
     } else if (LLVMGetNumArgOperands(call) > MAX_STACK_WORDS / 2 &&
                LLVMIsFunctionVarArg(LLVMGetCalledFunctionType(call))) {
         report(r, call, "recxl-cc allows a variadic call at most 64 arguments");
-    } else {
+    } else if (!rewrite_flush(r, call)) {
         copy_arguments_by_value(r, call);
     }
 }

@@ -1,4 +1,7 @@
-/* Inline assembly. A locked instruction runs as it is, on a copy of the bytes of a held line. */
+/*
+ * Inline assembly. A locked instruction or a move runs as it is, on a copy of the shared bytes.
+ * A flush is taken out of the text. The hooks stand before and after, in the text's order.
+ */
 #include <stdlib.h>
 
 #include "libnode/buffer.h"
@@ -8,76 +11,159 @@
 #define NO_ARGUMENT UINT32_MAX
 
 struct operands {
-    uint64_t memory;
-    uint64_t private;
+    struct assembly_operands known;
     unsigned arguments[NO_OPERAND + 1]; /* an output in a register has none */
 };
 
-static struct operands read_constraints(LLVMValueRef call)
+static unsigned output_bytes(struct rewriter *r, LLVMValueRef call, unsigned index)
+{
+    LLVMTypeRef type = LLVMTypeOf(call);
+    bool has_several = LLVMGetTypeKind(type) == LLVMStructTypeKind;
+    return (unsigned)LLVMStoreSizeOfType(
+        r->layout, has_several ? LLVMStructGetTypeAtIndex(type, index) : type);
+}
+
+static struct operands read_constraints(struct rewriter *r, LLVMValueRef call)
 {
     size_t length = 0;
     const char *text = LLVMGetInlineAsmConstraintString(LLVMGetCalledValue(call), &length);
     char *copy = mem_printf("%.*s", (int)length, text);
     char *rest = copy;
     struct operands operands = {0};
-    for (unsigned i = 0, argument = 0; i <= NO_OPERAND; i++) {
+    struct assembly_operands *known = &operands.known;
+    for (unsigned i = 0, arguments = 0, outputs = 0; i <= NO_OPERAND; i++) {
         const char *constraint = rest != NULL && i < NO_OPERAND ? strsep(&rest, ",") : "";
         bool is_memory = strchr(constraint, '*') != NULL;
-        bool has_argument =
-            strchr("~!", constraint[0]) == NULL && (constraint[0] != '=' || is_memory);
-        operands.arguments[i] = has_argument ? argument++ : NO_ARGUMENT;
-        if (has_argument && is_memory) {
-            operands.memory |= bit(i);
-            operands.private |=
-                is_private(LLVMGetOperand(call, operands.arguments[i])) ? bit(i) : 0;
+        operands.arguments[i] = NO_ARGUMENT;
+        if (constraint[0] == '=' && !is_memory) {
+            known->bytes[i] = output_bytes(r, call, outputs++);
+        } else if (strchr("~!", constraint[0]) == NULL) {
+            operands.arguments[i] = arguments;
+            LLVMValueRef argument = LLVMGetOperand(call, arguments++);
+            known->memory |= is_memory ? bit(i) : 0;
+            known->private |= is_memory && is_private(argument) ? bit(i) : 0;
+            known->bytes[i] =
+                is_memory ? 0 : (unsigned)LLVMStoreSizeOfType(r->layout, LLVMTypeOf(argument));
+            if (assembly_is(constraint, "\\{??\\}")) {
+                memcpy(known->registers[i], constraint + 1, 2);
+            }
         }
     }
     free(copy);
     return operands;
 }
 
-static void make_atomic(struct rewriter *r, LLVMValueRef call, unsigned argument)
+static LLVMValueRef build_offset(struct rewriter *r, LLVMValueRef address, long offset)
 {
-    LLVMValueRef address = LLVMGetOperand(call, argument);
-    LLVMTypeRef type = LLVMTypeOf(address);
+    LLVMValueRef index = word_constant(r, (uint64_t)offset);
+    if (LLVMTypeOf(address) != r->pointer) {
+        address = LLVMBuildIntToPtr(r->builder, address, r->pointer, "");
+    }
+    return offset == 0 ? address : LLVMBuildGEP2(r->builder, r->byte, address, &index, 1, "");
+}
+
+/* Old code often casts the operand to a char or to a huge array, so only a word's type counts. */
+static uint64_t atomic_bytes(struct rewriter *r, LLVMValueRef call, unsigned argument)
+{
     LLVMAttributeRef element = call_attribute(call, argument + 1, "elementtype");
     uint64_t bytes =
         element == NULL ? 0 : LLVMStoreSizeOfType(r->layout, LLVMGetTypeAttributeValue(element));
-    /* Old code often casts the operand to a char or to a huge array, so only a word's type counts.
-     */
-    bool is_known = bytes == sizeof(uint64_t) || bytes == MAX_ATOMIC_BYTES;
-    for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
-        if (i != argument && call_attribute(call, i + 1, "elementtype") == NULL) {
-            build_publish(r, LLVMGetOperand(call, i));
-        }
-    }
-    if (type != r->pointer) {
-        address = LLVMBuildIntToPtr(r->builder, address, r->pointer, "");
-    }
-    LLVMValueRef copy =
-        HOOK(r, "recxl_open_at", r->pointer, address, word_constant(r, is_known ? bytes : 0));
-    LLVMSetOperand(call, argument,
-                   type == r->pointer ? copy : LLVMBuildPtrToInt(r->builder, copy, type, ""));
-    build_before(r, LLVMGetNextInstruction(call));
-    build_hook(r, "recxl_close", r->nothing, NULL, 0);
+    return bytes == sizeof(uint64_t) || bytes == MAX_ATOMIC_BYTES ? bytes : 0;
 }
 
-static void read_model_clock(struct rewriter *r, LLVMValueRef call, const char *text)
+/* The builder is before the call, and ends up after it. */
+static void build_access(struct rewriter *r, LLVMValueRef call, const struct assembly_step *step,
+                         LLVMValueRef address, unsigned argument)
 {
+    LLVMTypeRef moved = LLVMIntTypeInContext(r->context, 8 * (unsigned)max_u64(step->bytes, 1));
+    LLVMTypeRef type = LLVMTypeOf(LLVMGetOperand(call, argument));
+    LLVMValueRef copy = NULL;
+    if (step->kind == STEP_ATOMIC) {
+        for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+            if (i != argument && call_attribute(call, i + 1, "elementtype") == NULL) {
+                build_publish(r, LLVMGetOperand(call, i));
+            }
+        }
+        copy = HOOK(r, "recxl_open_at", r->pointer, address,
+                    word_constant(r, atomic_bytes(r, call, argument)));
+    } else {
+        copy = build_temporary(r, moved, call);
+        LLVMSetAlignment(copy, step->bytes);
+    }
+    if (step->kind == STEP_LOAD) {
+        LLVMValueRef loaded = LLVMBuildExtractValue(
+            r->builder, build_load_hook(r, address, step->bytes, decides_branch(call)), 0, "");
+        LLVMValueRef value = LLVMBuildLoad2(r->builder, moved, loaded, "");
+        LLVMSetAlignment(value, 1);
+        LLVMBuildStore(r->builder, value, copy);
+    }
+    LLVMValueRef base = build_offset(r, copy, -step->displacement);
+    LLVMSetOperand(call, argument,
+                   type == r->pointer ? base : LLVMBuildPtrToInt(r->builder, base, type, ""));
+    build_before(r, LLVMGetNextInstruction(call));
+    if (step->kind == STEP_ATOMIC) {
+        build_hook(r, "recxl_close", r->nothing, NULL, 0);
+    } else if (step->kind != STEP_LOAD) {
+        build_store_hook(r, address, LLVMBuildLoad2(r->builder, moved, copy, ""));
+    }
+    if (step->kind == STEP_STREAM) {
+        HOOK(r, "recxl_streamed", r->nothing, address, word_constant(r, step->bytes));
+    }
+}
+
+/* All addresses are taken first, since an access changes its operand. */
+static void build_steps(struct rewriter *r, LLVMValueRef call, const struct assembly *assembly,
+                        const struct operands *operands)
+{
+    LLVMValueRef addresses[MAX_ASSEMBLY_STEPS] = {0};
+    for (size_t i = 0; i < assembly->step_count; i++) {
+        const struct assembly_step *step = &assembly->steps[i];
+        if (step->kind >= STEP_FLUSH) {
+            addresses[i] = build_offset(r, LLVMGetOperand(call, operands->arguments[step->operand]),
+                                        step->displacement);
+        }
+    }
+    for (size_t i = 0; i < assembly->step_count; i++) {
+        const struct assembly_step *step = &assembly->steps[i];
+        if (step->kind == STEP_FLUSH) {
+            HOOK(r, "recxl_flush_at", r->nothing, addresses[i], word_constant(r, step->flush));
+        } else if (step->kind < STEP_FLUSH) {
+            build_hook(r, step->kind == STEP_MFENCE ? "recxl_mfence" : "recxl_sfence", r->nothing,
+                       NULL, 0);
+        } else {
+            build_access(r, call, step, addresses[i], operands->arguments[step->operand]);
+        }
+    }
+}
+
+/* Takes the flushes out, and has rdtsc read what recxl_cycles leaves. */
+static void change_text(LLVMValueRef call, const struct assembly *assembly, char *text)
+{
+    bool changes = assembly->reads_clock;
+    for (size_t i = 0; i < assembly->step_count; i++) {
+        const struct assembly_step *step = &assembly->steps[i];
+        if (step->kind == STEP_FLUSH) {
+            memset(text + step->start, ' ', step->end - step->start);
+            changes = true;
+        }
+    }
+    if (!changes) {
+        return;
+    }
     struct buffer changed = {0};
-    for (const char *at; (at = strcasestr(text, "rdtsc")) != NULL;) {
+    const char *rest = text;
+    for (const char *at; (at = strcasestr(rest, "rdtsc")) != NULL;) {
         bool has_id = at[strlen("rdtsc")] == 'p' || at[strlen("rdtsc")] == 'P';
         buffer_printf(
             &changed,
             "%.*smovl recxl_cycles_read(%%rip), %%eax; movl recxl_cycles_read+4(%%rip), %%edx%s",
-            (int)(at - text), text, has_id ? "; movl $$0, %ecx" : "");
-        text = at + strlen("rdtsc") + has_id;
+            (int)(at - rest), rest, has_id ? "; movl $$0, %ecx" : "");
+        rest = at + strlen("rdtsc") + has_id;
     }
-    buffer_printf(&changed, "%s", text);
+    buffer_printf(&changed, "%s", rest);
     LLVMValueRef old = LLVMGetCalledValue(call);
     size_t length = 0;
     const char *constraints = LLVMGetInlineAsmConstraintString(old, &length);
-    build_hook(r, "recxl_cycles", r->word, NULL, 0);
     LLVMSetOperand(call, (unsigned)LLVMGetNumOperands(call) - 1,
                    LLVMGetInlineAsm(LLVMGetInlineAsmFunctionType(old), buffer_text(&changed),
                                     changed.size, constraints, length, true, false,
@@ -90,12 +176,14 @@ void rewrite_assembly(struct rewriter *r, LLVMValueRef call)
     size_t length = 0;
     const char *original = LLVMGetInlineAsmAsmString(LLVMGetCalledValue(call), &length);
     char *text = mem_printf("%.*s", (int)length, original);
-    struct operands operands = read_constraints(call);
-    struct assembly assembly = assembly_read(text, operands.memory, operands.private);
-    unsigned argument = operands.arguments[assembly.operand];
-    if (assembly.refusal == NULL && assembly.operand != NO_OPERAND &&
-        (argument == NO_ARGUMENT || !LLVMIsACallInst(call))) {
-        assembly.refusal = "changes the register that has its address";
+    struct operands operands = read_constraints(r, call);
+    struct assembly assembly = assembly_read(text, &operands.known);
+    for (size_t i = 0; i < assembly.step_count && assembly.refusal == NULL; i++) {
+        if (assembly.steps[i].kind >= STEP_FLUSH &&
+            (operands.arguments[assembly.steps[i].operand] == NO_ARGUMENT ||
+             !LLVMIsACallInst(call))) {
+            assembly.refusal = "changes the register that has its address";
+        }
     }
     if (assembly.refusal != NULL) {
         char *message = mem_printf("recxl-cc cannot translate inline assembly that %s; use C or an "
@@ -104,15 +192,15 @@ void rewrite_assembly(struct rewriter *r, LLVMValueRef call)
         report(r, call, message);
         free(message);
     } else {
-        if (assembly.fences || assembly.pauses) {
-            build_hook(r, assembly.fences ? "recxl_mfence" : "recxl_pause", r->nothing, NULL, 0);
+        if (assembly.pauses) {
+            build_hook(r, "recxl_pause", r->nothing, NULL, 0);
         }
+        build_steps(r, call, &assembly, &operands);
         if (assembly.reads_clock) {
-            read_model_clock(r, call, text);
+            build_before(r, call);
+            build_hook(r, "recxl_cycles", r->word, NULL, 0);
         }
-        if (assembly.operand != NO_OPERAND) {
-            make_atomic(r, call, argument);
-        }
+        change_text(call, &assembly, text);
     }
     free(text);
 }

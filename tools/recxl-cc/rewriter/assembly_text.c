@@ -1,125 +1,282 @@
 #include "tools/recxl-cc/rewriter/assembly_text.h"
 
 #include <ctype.h>
-#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define BLANKS " \t\r"
-#define TOUCHES "touches memory, and is not one locked instruction or exchange"
+#define TOUCHES "touches memory, and is not one move, locked instruction or exchange"
+#define RAW_BYTES "is given as raw bytes"
+
+enum {
+    PREFIX_DS = 0x3e, /* it pads a clflush, so that the other can be patched in */
+    PREFIX_DATA16 = 0x66,
+};
 
 struct reader {
     struct assembly found;
-    uint64_t memory;
-    uint64_t private;
-    bool locked; /* these two are prefixes, and may stand in a statement of their own */
-    bool repeated;
+    const struct assembly_operands *operands;
+    unsigned mentions[NO_OPERAND + 1];
+    const struct assembly_step *access;
     bool jumps;
+    bool flushes;
+    bool computes; /* some register may have changed by now */
+
+    /* The instruction in hand. Its prefixes may stand in statements of their own. */
+    size_t start;
+    size_t end;
+    bool locked;
+    bool repeated;
+    uint8_t bytes[4];
+    size_t byte_count;
 };
 
-static bool is(const char *mnemonic, const char *patterns)
+static struct assembly_step *add_step(struct reader *reader, enum step_kind kind)
 {
-    return fnmatch(patterns, mnemonic, FNM_EXTMATCH) == 0;
-}
-
-/* `at` is on a dollar sign, as in $2 or ${2:k}. */
-static unsigned read_operand(const char *at, const char **end)
-{
-    const char *digits = at + 1 + (at[1] == '{');
-    char *after = NULL;
-    unsigned long number =
-        isdigit((unsigned char)*digits) ? strtoul(digits, &after, 10) : NO_OPERAND;
-    *end = after != NULL ? after : at + 1 + (at[1] != '\0');
-    if (at[1] == '{' && strchr(at, '}') != NULL) {
-        *end = strchr(at, '}') + 1;
+    struct assembly *found = &reader->found;
+    if (found->step_count == MAX_ASSEMBLY_STEPS) {
+        found->refusal = "has more than 32 flushes and fences";
+        found->step_count--;
     }
-    return (unsigned)min_u64(number, NO_OPERAND);
+    struct assembly_step *step = &found->steps[found->step_count++];
+    *step = (struct assembly_step){kind, NO_OPERAND, .start = reader->start, .end = reader->end};
+    return step;
 }
 
-static void take_access(struct reader *reader, const char *mnemonic, unsigned operand)
+static char *trim(char *text)
 {
-    if (operand == NO_OPERAND || reader->found.operand != NO_OPERAND ||
-        !(reader->locked || is(mnemonic, "xchg?([bwlq])"))) {
+    text += strspn(text, BLANKS);
+    for (size_t end = strlen(text); end > 0 && strchr(BLANKS, text[end - 1]) != NULL; end--) {
+        text[end - 1] = '\0';
+    }
+    return text;
+}
+
+/* The input that the register of this name holds, as "rax" does for "a"(pointer). */
+static unsigned operand_in(const struct reader *reader, const char *name)
+{
+    unsigned operand = reader->computes || name[0] != 'r' ? NO_OPERAND : 0;
+    while (operand < NO_OPERAND &&
+           strncmp(reader->operands->registers[operand], name + 1, 2) != 0) {
+        operand++;
+    }
+    return operand;
+}
+
+/* Only "$N" for an operand in memory, and "($N)" after a number, can be redirected. */
+static void read_address(const struct reader *reader, const char *text, struct assembly_step *step)
+{
+    const char *end = NULL;
+    char *rest = NULL;
+    step->displacement = strtol(text, &rest, 0);
+    if (assembly_is(text, "$@(+([0-9])|\\{+([0-9])?(:[bwkq])\\})")) {
+        unsigned operand = assembly_operand(text, &end);
+        step->operand = operand != NO_OPERAND && has_bit(reader->operands->memory, operand)
+                            ? operand
+                            : NO_OPERAND;
+    } else if (assembly_is(rest, "\\($@(+([0-9])|\\{+([0-9])?(:q)\\})\\)")) {
+        step->operand = assembly_operand(rest + 1, &end);
+    } else if (step->kind == STEP_FLUSH && assembly_is(rest, "\\(%r??\\)")) {
+        step->operand = operand_in(reader, rest + 2);
+    }
+}
+
+static struct assembly_step *add_flush(struct reader *reader, enum recxl_flush kind)
+{
+    struct assembly_step *step = add_step(reader, STEP_FLUSH);
+    step->flush = kind;
+    reader->flushes = true;
+    reader->byte_count = 0;
+    return step;
+}
+
+/* Assemblers that knew neither clflushopt nor clwb were given a prefix and an older instruction. */
+static bool read_flush(struct reader *reader, const char *mnemonic, const char *address)
+{
+    unsigned prefix = reader->byte_count == 1 ? reader->bytes[0] : 0;
+    bool has_data16 = prefix == PREFIX_DATA16;
+    if (reader->byte_count > 0 && !has_data16 && prefix != PREFIX_DS) {
+        return false;
+    }
+    if (assembly_is(mnemonic, has_data16 ? "xsaveopt" : "clwb")) {
+        read_address(reader, address, add_flush(reader, RECXL_CLWB));
+    } else if (assembly_is(mnemonic, has_data16 ? "clflush" : "clflushopt")) {
+        read_address(reader, address, add_flush(reader, RECXL_CLFLUSHOPT));
+    } else if (assembly_is(mnemonic, "clflush")) {
+        read_address(reader, address, add_flush(reader, RECXL_CLFLUSH));
+    } else {
+        return false;
+    }
+    return true;
+}
+
+/* Or they were given the whole instruction: 0f ae, and a byte for the operation and register. */
+static void read_encoded_flush(struct reader *reader)
+{
+    static const char *const BASES[] = {"rax", "rcx", "rdx", "rbx", "", "", "rsi", "rdi"};
+    bool has_data16 = reader->bytes[0] == PREFIX_DATA16;
+    const uint8_t *code = reader->bytes + has_data16;
+    if (reader->byte_count != 3U + has_data16 || code[0] != 0x0f || code[1] != 0xae) {
+        return;
+    }
+    unsigned operand = operand_in(reader, BASES[code[2] % 8]);
+    if (code[2] / 8 == 7) {
+        add_flush(reader, has_data16 ? RECXL_CLFLUSHOPT : RECXL_CLFLUSH)->operand = operand;
+    } else if (code[2] / 8 == 6 && has_data16) {
+        add_flush(reader, RECXL_CLWB)->operand = operand;
+    }
+}
+
+static void read_bytes(struct reader *reader, char *list)
+{
+    while (list != NULL) {
+        char *end = NULL;
+        unsigned long byte = strtoul(trim(strsep(&list, ",")), &end, 0);
+        if (*end != '\0' || reader->byte_count == sizeof reader->bytes) {
+            reader->found.refusal = RAW_BYTES;
+            return;
+        }
+        reader->bytes[reader->byte_count++] = (uint8_t)byte;
+        read_encoded_flush(reader);
+    }
+}
+
+enum place {
+    PLACE_REGISTER,
+    PLACE_PRIVATE,
+    PLACE_SHARED,
+};
+
+static enum place place_of(const struct reader *reader, const char *text)
+{
+    const struct assembly_operands *operands = reader->operands;
+    if (assembly_is(text, "*\\(%[re]sp\\)")) {
+        return PLACE_PRIVATE;
+    }
+    if (strchr(text, '[') != NULL ||
+        (assembly_is(text, "*\\(*([ ])[%$,]*") && !assembly_is(text, "*\\(%st*"))) {
+        return PLACE_SHARED;
+    }
+    for (const char *at = text; (at = strchr(at, '$')) != NULL;) {
+        unsigned operand = assembly_operand(at, &at);
+        if (operand != NO_OPERAND && has_bit(operands->memory, operand)) {
+            return has_bit(operands->private, operand) ? PLACE_PRIVATE : PLACE_SHARED;
+        }
+    }
+    return PLACE_REGISTER;
+}
+
+static void read_access(struct reader *reader, const char *mnemonic, char *const *words,
+                        size_t count, size_t index, bool is_atomic)
+{
+    enum step_kind store = assembly_is(mnemonic, "?(v)movnt*") ? STEP_STREAM : STEP_STORE;
+    struct assembly_step *step = add_step(reader, is_atomic    ? STEP_ATOMIC
+                                                  : index == 0 ? STEP_LOAD
+                                                               : store);
+    read_address(reader, words[index], step);
+    if (count == 2 && !assembly_is(words[1], "*%k[0-7]*")) {
+        step->bytes = assembly_move_bytes(mnemonic, words[1 - index], reader->operands);
+    }
+    if (reader->access != NULL || (!is_atomic && step->bytes == 0)) {
         reader->found.refusal = TOUCHES;
     }
-    reader->found.operand = operand;
+    reader->access = step;
 }
 
-/* `at` is on a parenthesis. Only "($N)" with no displacement can be redirected. */
-static const char *read_address(struct reader *reader, const char *mnemonic, const char *start,
-                                const char *at)
+/* An address with an index falls apart at its commas, and is refused for its first part. */
+static void read_operands(struct reader *reader, const char *mnemonic, char *text)
 {
-    const char *end = at + strcspn(at, ")");
-    const char *after = NULL;
-    const char *before = at > start && at[-1] == '0' ? at - 1 : at;
-    if (is(at, "\\(%[re]sp\\)*")) {
-        reader->found.fences |= reader->locked || is(mnemonic, "xchg*");
-    } else if (at[1] == '$' && (before == start || strchr(BLANKS ",", before[-1]) != NULL)) {
-        unsigned operand = read_operand(at + 1, &after);
-        take_access(reader, mnemonic, after == end ? operand : NO_OPERAND);
-    } else if ((at[1] == '%' && !is(at, "\\(%st*")) || at[1] == '$' || at[1] == ',') {
-        reader->found.refusal = TOUCHES;
+    for (const char *at = text; (at = strchr(at, '$')) != NULL;) {
+        reader->mentions[assembly_operand(at, &at)]++;
     }
-    return end;
-}
-
-static void read_operands(struct reader *reader, const char *mnemonic, const char *operands)
-{
-    for (const char *at = operands; *at != '\0';) {
-        if (*at == '(') {
-            at = read_address(reader, mnemonic, operands, at);
-        } else if (*at == '$') {
-            unsigned operand = read_operand(at, &at);
-            if (operand != NO_OPERAND && has_bit(reader->memory & ~reader->private, operand)) {
-                take_access(reader, mnemonic, operand);
-            } else if (operand != NO_OPERAND && has_bit(reader->memory, operand)) {
-                reader->found.fences |= reader->locked || is(mnemonic, "xchg*");
-            }
-        } else if (*at++ == '[') {
-            reader->found.refusal = TOUCHES;
+    char *words[8];
+    size_t count = 0;
+    while (text != NULL && count < COUNT_OF(words) && !assembly_is(mnemonic, "lea*")) {
+        words[count++] = trim(strsep(&text, ","));
+    }
+    bool is_atomic = reader->locked || assembly_is(mnemonic, "xchg?([bwlq])");
+    for (size_t i = 0; i < count; i++) {
+        enum place place =
+            assembly_is(words[i], "*\\(") ? PLACE_SHARED : place_of(reader, words[i]);
+        if (place == PLACE_SHARED) {
+            read_access(reader, mnemonic, words, count, i, is_atomic);
+        } else if (place == PLACE_PRIVATE && is_atomic) {
+            add_step(reader, STEP_MFENCE);
         }
     }
 }
 
-static void read_instruction(struct reader *reader, const char *mnemonic, const char *operands)
+static void read_instruction(struct reader *reader, const char *mnemonic, char *operands)
 {
     struct assembly *found = &reader->found;
-    found->fences |= is(mnemonic, "mfence");
-    found->pauses |= is(mnemonic, "pause") || (reader->repeated && is(mnemonic, "nop"));
-    found->reads_clock |= is(mnemonic, "rdtsc?(p)");
-    reader->jumps |= is(mnemonic, "@(j*|loop*)");
-    if (is(mnemonic, "@(syscall|sysenter|int|call?(q))")) {
+    if (read_flush(reader, mnemonic, operands)) {
+        return;
+    }
+    found->pauses |= assembly_is(mnemonic, reader->repeated ? "@(nop|pause)" : "pause");
+    found->reads_clock |= assembly_is(mnemonic, "rdtsc?(p)");
+    reader->jumps |= assembly_is(mnemonic, "@(j*|loop*)");
+    reader->computes |= !assembly_is(mnemonic, "[lms]fence");
+    if (reader->byte_count > 0 || assembly_is(mnemonic, ".@(word|long|inst)")) {
+        found->refusal = RAW_BYTES;
+    } else if (assembly_is(mnemonic, "[ms]fence")) {
+        add_step(reader, mnemonic[0] == 'm' ? STEP_MFENCE : STEP_SFENCE);
+    } else if (assembly_is(mnemonic, "@(syscall|sysenter|int|call?(q))")) {
         found->refusal = "makes a call or a system call";
-    } else if (is(mnemonic, ".@(byte|word|long|inst)")) {
-        found->refusal = "is given as raw bytes";
-    } else if (is(mnemonic, "@(stos|lods|scas|xlat|maskmov)*") ||
-               (is(mnemonic, "@(movs|cmps)?([bwldq])") && strpbrk(operands, "%$") == NULL)) {
+    } else if (assembly_is(mnemonic, "@(stos|lods|scas|xlat|?(v)maskmov|movdir64b)*") ||
+               (assembly_is(mnemonic, "@(movs|cmps)?([bwldq])") &&
+                strpbrk(operands, "%$") == NULL)) {
         found->refusal = TOUCHES;
-    } else if (!is(mnemonic, "@(lea|prefetch|nop|.)*")) {
+    } else if (!assembly_is(mnemonic, "@(prefetch|nop|.)*")) {
         read_operands(reader, mnemonic, operands);
     }
-    reader->locked = reader->repeated = false;
 }
 
-static void read_statement(struct reader *reader, char *statement)
+static void read_statement(struct reader *reader, const char *text, char *statement)
 {
+    reader->end = (size_t)(statement - text) + strlen(statement);
     while (statement != NULL) {
         statement += strspn(statement, BLANKS);
-        const char *word = strsep(&statement, BLANKS);
-        if (is(word, "lock")) {
+        char *word = strsep(&statement, BLANKS);
+        char *rest = statement != NULL ? statement : word + strlen(word);
+        reader->start = reader->byte_count == 0 ? (size_t)(word - text) : reader->start;
+        if (assembly_is(word, "lock")) {
             reader->locked = true;
-        } else if (is(word, "rep?(e|z|ne|nz)")) {
+        } else if (assembly_is(word, "rep?(e|z|ne|nz)")) {
             reader->repeated = true;
-        } else if (!is(word, "?(*:|xacquire|xrelease)")) {
-            read_instruction(reader, word, statement != NULL ? statement : "");
+        } else if (assembly_is(word, ".byte")) {
+            read_bytes(reader, rest);
+            return;
+        } else if (!assembly_is(word, "?(*:|xacquire|xrelease)")) {
+            read_instruction(reader, word, trim(rest));
+            reader->locked = reader->repeated = false;
             return;
         }
     }
 }
 
-struct assembly assembly_read(const char *text, uint64_t memory, uint64_t private)
+static const char *last_refusal(const struct reader *reader)
 {
-    struct reader reader = {.found.operand = NO_OPERAND, .memory = memory, .private = private};
+    for (size_t i = 0; i < reader->found.step_count; i++) {
+        const struct assembly_step *step = &reader->found.steps[i];
+        if (step->kind >= STEP_FLUSH && step->operand == NO_OPERAND) {
+            return "works out an address by itself";
+        }
+    }
+    if (reader->byte_count > 0) {
+        return RAW_BYTES;
+    }
+    if (reader->jumps && (reader->access != NULL || reader->flushes)) {
+        return "has both a jump and an access to memory";
+    }
+    if (reader->access != NULL && reader->mentions[reader->access->operand] > 1) {
+        return "uses an address as a value too";
+    }
+    return NULL;
+}
+
+struct assembly assembly_read(const char *text, const struct assembly_operands *operands)
+{
+    struct reader reader = {.operands = operands};
     char *copy = mem_strdup(text);
     for (char *at = copy; *at != '\0'; at++) {
         *at = (char)tolower((unsigned char)*at);
@@ -128,12 +285,12 @@ struct assembly assembly_read(const char *text, uint64_t memory, uint64_t privat
         char *line = strsep(&lines, "\n");
         line[strcspn(line, "#")] = '\0';
         while (line != NULL) {
-            read_statement(&reader, strsep(&line, ";"));
+            read_statement(&reader, copy, strsep(&line, ";"));
         }
     }
     free(copy);
-    if (reader.jumps && reader.found.operand != NO_OPERAND) {
-        reader.found.refusal = "has both a jump and an access to memory";
+    if (reader.found.refusal == NULL) {
+        reader.found.refusal = last_refusal(&reader);
     }
     return reader.found;
 }

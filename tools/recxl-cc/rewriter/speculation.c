@@ -80,10 +80,11 @@ static bool is_harmless_assembly(LLVMValueRef call)
 {
     LLVMValueRef assembly = LLVMGetCalledValue(call);
     size_t length = 0;
-    LLVMGetInlineAsmAsmString(assembly, &length);
+    const char *text = LLVMGetInlineAsmAsmString(assembly, &length);
     return LLVMIsACallInst(call) &&
-           (length == 0 || (!LLVMGetInlineAsmHasSideEffects(assembly) &&
-                            !assembly_mentions(call, "*") && !assembly_mentions(call, "memory")));
+           (length == 0 ||
+            (!LLVMGetInlineAsmHasSideEffects(assembly) && memchr(text, '(', length) == NULL &&
+             !assembly_mentions(call, "*") && !assembly_mentions(call, "memory")));
 }
 
 static bool is_harmless_intrinsic(LLVMValueRef call)

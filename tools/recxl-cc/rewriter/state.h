@@ -109,6 +109,10 @@ bool is_in_place(const struct rewriter *r, LLVMValueRef access);
 LLVMValueRef ready_of(struct rewriter *r, LLVMValueRef value);
 void set_ready(struct rewriter *r, LLVMValueRef value, LLVMValueRef ready);
 
+/* From accesses.c. The load's hook returns a `struct loaded`. */
+bool decides_branch(LLVMValueRef value);
+LLVMValueRef build_load_hook(struct rewriter *r, LLVMValueRef from, uint64_t bytes, bool may_poll);
+void build_store_hook(struct rewriter *r, LLVMValueRef to, LLVMValueRef value);
 /* From accesses.c: before an atomic that may store the value. */
 void build_publish(struct rewriter *r, LLVMValueRef value);
 

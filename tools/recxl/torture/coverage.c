@@ -18,6 +18,7 @@ static const char *const SITUATION_NAMES[SITUATIONS] = {
     "past the limit, and recovered",
     "past the limit, with the lines named",
     "write-back loses stores",
+    "write-back with flushes loses other stores",
 };
 
 struct group {

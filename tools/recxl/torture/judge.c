@@ -63,6 +63,9 @@ static void count_situations(const struct config *config, const json_t *result,
     situations[SITUATION_PAST_LIMIT_RECOVERED] += kept && history->past_limit;
     situations[SITUATION_PAST_LIMIT_NAMED] += verdict == VERDICT_UNRECOVERABLE;
     situations[SITUATION_WRITE_BACK_LOSS] += verdict == VERDICT_DATA_LOSS;
+    situations[SITUATION_FLUSHED_SURVIVES] +=
+        verdict == VERDICT_DATA_LOSS &&
+        result_count(json_object_get(result, "check"), "flushes") > 0;
 }
 
 static bool verdict_is_allowed(const struct config *config, const json_t *result,
@@ -73,8 +76,10 @@ static bool verdict_is_allowed(const struct config *config, const json_t *result
     case VERDICT_CONSISTENT:
         return true;
     case VERDICT_DATA_LOSS:
+        /* The loss must not hide a stuck run, or a workload whose own checks failed. */
         return protocol_durability(config->cluster.protocol) == DURABLE_NOWHERE &&
-               history->deaths > 0;
+               history->deaths > 0 &&
+               result_is(json_object_get(result, "check"), "switch_verdict", "unchecked");
     case VERDICT_UNRECOVERABLE:
         /* The lines are named, and no other line is wrong. */
         return config_replicates(config) && (history->past_limit || history->survivors == 0) &&

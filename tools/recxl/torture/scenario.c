@@ -139,21 +139,28 @@ static void draw_ycsb(struct draw *draw)
     }
 }
 
-/* After a loss under write-back, only a workload that reads nothing back can be asked to finish. */
-static void draw_workload(struct draw *draw, bool may_lose)
+/*
+ * After a loss under write-back, a workload can be asked to finish only if it reads nothing back,
+ * or is the ledger with its flushes.
+ */
+static void draw_workload(struct draw *draw, bool may_lose, struct rng flush_rng)
 {
-    unsigned kind = may_lose ? 0 : below(draw, 10);
+    const char *flushes = rng_below(&flush_rng, may_lose ? 2 : 4) == 0 ? "on" : "off";
+    bool is_safe_ledger = strcmp(flushes, "on") == 0 && rng_below(&flush_rng, 2) == 0;
+    unsigned kind = !may_lose ? below(draw, 10) : is_safe_ledger ? 7 : 0;
     unsigned ops = 120;
     if (kind < 4) {
         unsigned footprint = LINE_BYTES * skewed(draw, 5);
-        buffer_printf(draw->words, " --workload random -p footprint=%uB -p writes=0.%u", footprint,
-                      PICK(draw, 2, 5, 9));
+        buffer_printf(draw->words,
+                      " --workload random -p footprint=%uB -p writes=0.%u -p flushes=%s", footprint,
+                      PICK(draw, 2, 5, 9), flushes);
         ops = 240;
     } else if (kind < 7) {
         buffer_printf(draw->words, " --workload random -p verify=on -p footprint=%uB",
                       PICK(draw, 8, 2000));
     } else if (kind < 9) {
-        buffer_printf(draw->words, " --workload ledger -p accounts=%u", 1 + skewed(draw, 4));
+        buffer_printf(draw->words, " --workload ledger -p accounts=%u -p flushes=%s",
+                      1 + skewed(draw, 4), flushes);
         ops = 16;
     } else {
         draw_ycsb(draw);
@@ -237,7 +244,7 @@ struct scenario scenario_draw(uint64_t seed)
     draw_fabric_and_logs(&draw);
     unsigned incidents = (unsigned)min_u64(PICK(&draw, 0, 1, 1, 1, 1, 1, 2, 2, 2, 3, 5), draw.cns);
     bool is_durable = protocol_durability(draw.protocol) != DURABLE_NOWHERE;
-    draw_workload(&draw, !is_durable && incidents > 0);
+    draw_workload(&draw, !is_durable && incidents > 0, rng_seeded(seed, UINT64_MAX - 3));
     draw_faults(&draw, incidents);
     scenario.survives_more_kills = is_durable || incidents > 0;
 
