@@ -26,6 +26,12 @@ TEST(other_assembly_on_memory_is_an_error_with_its_line)
     assert_false(file_exists("bad.o"));
 }
 
+TEST(an_output_of_assembly_may_have_a_cast)
+{
+    file_write("a.c", "long f(long x) { __asm__(\"incq %0\" : \"+r\"((long)x)); return x; }");
+    expect(0, "recxl-cc -c a.c");
+}
+
 TEST(dependencies_name_the_object)
 {
     file_write("a.h", "");
@@ -50,6 +56,7 @@ int main(void)
         PROCESS_TEST(every_case_can_be_rewritten),
         PROCESS_TEST(a_masked_store_goes_through_the_hooks),
         PROCESS_TEST(other_assembly_on_memory_is_an_error_with_its_line),
+        PROCESS_TEST(an_output_of_assembly_may_have_a_cast),
         PROCESS_TEST(dependencies_name_the_object),
         PROCESS_TEST(what_cannot_work_is_refused_by_name),
     };

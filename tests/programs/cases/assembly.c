@@ -1,5 +1,6 @@
-/* Flushes, non-temporal stores and moves, in each of their spellings. */
+/* Flushes, non-temporal stores, moves and atomics, as code that was written for gcc spells them. */
 #include <immintrin.h>
+#include <stdatomic.h>
 #include <unistd.h>
 
 #include "case.h"
@@ -114,9 +115,55 @@ static void moves(void)
     CHECK(lines[3][0] == 2L * ROUNDS);
 }
 
+static long plain;
+static _Atomic(int *) cursor;
+
+static void *add_to_plain(void *number)
+{
+    long seen = atomic_load(&plain);
+    while (!atomic_compare_exchange_weak(&plain, &seen, seen + 1)) {
+    }
+    atomic_fetch_add_explicit(&plain, 2, memory_order_relaxed);
+    atomic_fetch_add(&cursor, 1);
+    return number;
+}
+
+static void plain_atomics(void)
+{
+    static int slots[THREADS];
+    atomic_store(&cursor, slots);
+    in_threads(THREADS, add_to_plain);
+    CHECK(atomic_exchange(&plain, 0) == 3L * THREADS && cursor == slots + THREADS);
+}
+
+static long *volatile offered;
+
+/* Only assembly ever sees the local's address. */
+static void *offer_or_answer(void *number)
+{
+    if (*(int *)number == 0) {
+        volatile long answer = 0;
+        __asm__ volatile("movq %1, %0" : "=m"(offered) : "r"(&answer) : "memory");
+        while (answer == 0) {
+        }
+    } else {
+        while (offered == NULL) {
+        }
+        *offered = 1;
+    }
+    return NULL;
+}
+
+static void stored_local(void)
+{
+    in_threads(2, offer_or_answer);
+}
+
 int main(int argc, char **argv)
 {
     CASE(flushes)
     CASE(moves)
+    CASE(plain_atomics)
+    CASE(stored_local)
     return EXIT_FAILURE;
 }

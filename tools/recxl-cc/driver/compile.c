@@ -11,7 +11,7 @@
     "-Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion " \
     "-Wno-error=incompatible-function-pointer-types -Wno-error=return-mismatch -Wno-register "    \
     "-Wno-reserved-user-defined-literal -Wno-error=c++11-narrowing -Wno-unknown-warning-option "  \
-    "-Wno-ignored-optimization-argument"
+    "-Wno-ignored-optimization-argument -fheinous-gnu-extensions"
 
 char *with_suffix(const char *path, const char *suffix, bool here)
 {

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "tools/recxl-cc/driver/foreign.h"
 #include "tools/recxl-cc/driver/imports.h"
 
 /* support/exceptions.c has the wrappers. */
@@ -43,7 +44,13 @@ static bool merge(struct toolchain *toolchain, const struct request *request, co
         }
         words_add(&command, "-lm");
     }
-    return tool_run(&command, NULL);
+    if (request->is_relocatable || request->allows_foreign_atomics) {
+        return tool_run(&command, NULL);
+    }
+    const char *map = toolchain_temp_file(toolchain, "merged.map");
+    words_add(&command, "-Xlinker");
+    words_printf(&command, "-Map=%s", map);
+    return tool_run(&command, NULL) && foreign_check(map);
 }
 
 /* Each line is a name, a space, a letter for its kind, and more. `text` starts with a newline. */

@@ -14,6 +14,7 @@ static const char HELP[] =
     "heap goes through the emulated store buffers, caches and replication. It takes the options "
     "of\n"
     "clang 19, but for -shared, -fopenmp and the sanitizers. <recxl.h> is on the include path.\n"
+    "With --allow-foreign-atomics, it links code with atomics that it has not rewritten.\n"
     "\n"
     "Examples:\n"
     "  recxl-cc -O2 -pthread app.c -o app && recxl run --cns 8 -- ./app ARGS\n"

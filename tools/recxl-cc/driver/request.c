@@ -140,6 +140,8 @@ static void take_flag(struct request *request, const char *flag, const char *val
     } else if (word_matches(flag, "-x*")) {
         *language = value != NULL ? value : flag + 2;
         *language = strcmp(*language, "none") == 0 ? NULL : *language;
+    } else if (strcmp(flag, "--allow-foreign-atomics") == 0) {
+        request->allows_foreign_atomics = true;
     } else if (word_matches(flag, "-r --recxl-support")) {
         *(flag[1] == 'r' ? &request->is_relocatable : &request->is_support) = true;
     } else if (list_for(request, flag) != NULL) {

@@ -27,6 +27,7 @@ struct request {
     bool names_dependency_file;
     bool names_dependency_target;
     bool is_verbose;
+    bool allows_foreign_atomics;
     bool is_relocatable; /* -r */
     bool is_support;     /* --recxl-support, which builds the support library */
 

@@ -22,14 +22,25 @@ struct frame {
     bool is_dynamic;
 };
 
+/* Such as a barrier for the compiler. Any other assembly may store or return a pointer. */
+static bool is_idle_assembly(LLVMValueRef call)
+{
+    size_t length = 1;
+    if (is_assembly(call) && LLVMGetFirstUse(call) == NULL) {
+        LLVMGetInlineAsmAsmString(LLVMGetCalledValue(call), &length);
+    }
+    return length == 0;
+}
+
 static bool call_keeps(LLVMValueRef call, LLVMValueRef pointer)
 {
-    if (is_assembly(call) || calls(call, "llvm.va_") || calls(call, "llvm.assume")) {
+    if (is_idle_assembly(call) || calls(call, "llvm.va_") || calls(call, "llvm.assume")) {
         return false;
     }
     for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
         if (LLVMGetOperand(call, i) == pointer &&
             call_attribute(call, i + 1, "nocapture") == NULL &&
+            call_attribute(call, i + 1, "elementtype") == NULL &&
             call_attribute(call, i + 1, "byval") == NULL) {
             return true;
         }

@@ -113,7 +113,7 @@ void set_ready(struct rewriter *r, LLVMValueRef value, LLVMValueRef ready);
 bool decides_branch(LLVMValueRef value);
 LLVMValueRef build_load_hook(struct rewriter *r, LLVMValueRef from, uint64_t bytes, bool may_poll);
 void build_store_hook(struct rewriter *r, LLVMValueRef to, LLVMValueRef value);
-/* From accesses.c: before an atomic that may store the value. */
+/* Before an atomic that may store the value. */
 void build_publish(struct rewriter *r, LLVMValueRef value);
 
 /* From speculation.c. */
