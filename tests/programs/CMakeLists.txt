@@ -19,6 +19,7 @@ function(program name compiler source)
         DEPENDS ${source} cases/case.h recxl-cc ${PROJECT_BINARY_DIR}/lib/recxl/runtime.o
                 ${PROJECT_BINARY_DIR}/lib/recxl/support.o
                 ${PROJECT_BINARY_DIR}/lib/recxl/support-cxx.o
+                ${PROJECT_BINARY_DIR}/lib/recxl/openmp.a
         VERBATIM)
     set(built ${built} ${output} PARENT_SCOPE)
 endfunction()
@@ -46,10 +47,13 @@ program(histogram-native ${CLANG} ${PROJECT_SOURCE_DIR}/examples/histogram.c -O2
 program(work_queue ${cc} ${PROJECT_SOURCE_DIR}/examples/work_queue.c -O2)
 program(sync_costs ${cc} ${PROJECT_SOURCE_DIR}/tests/bench/sync_costs.c -O2 -Wall -Wextra)
 program(stand_in ${cc} cases/stand_in.c -O2 ${PROJECT_SOURCE_DIR}/examples/parsec_hooks.c)
+program(openmp ${cc} cases/openmp.c -O2 -Wall -Wextra -fopenmp)
+program(openmp_tasks ${cxx} cases/openmp_tasks.cpp -O1 -Wall -Wextra -fopenmp)
 add_custom_target(program_cases DEPENDS ${built})
 add_dependencies(program_cases program_parts)
 
-foreach(name test_assembly test_programs test_mishaps test_regions test_builds test_window test_sync)
+foreach(name test_assembly test_programs test_mishaps test_regions test_builds test_window test_sync
+             test_openmp)
     recxl_test(${name} process_harness)
     add_dependencies(${name} program_cases)
 endforeach()
@@ -57,5 +61,6 @@ endforeach()
 # Never built: this only tells clang-tidy how the sources are compiled.
 file(GLOB sources cases/*.c ${PROJECT_SOURCE_DIR}/examples/*.c ${PROJECT_SOURCE_DIR}/tests/bench/hits.c
      ${PROJECT_SOURCE_DIR}/tests/bench/sync_costs.c)
+set_source_files_properties(cases/openmp.c PROPERTIES COMPILE_OPTIONS -fopenmp)
 add_library(programs-lint OBJECT EXCLUDE_FROM_ALL ${sources})
 target_include_directories(programs-lint PRIVATE ${PROJECT_BINARY_DIR}/lib/recxl/include)

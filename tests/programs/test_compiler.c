@@ -45,7 +45,8 @@ TEST(dependencies_name_the_object)
 TEST(what_cannot_work_is_refused_by_name)
 {
     assert_contains(err_of(expect(1, "recxl-cc -shared a.o")), "-shared is not supported");
-    assert_contains(err_of(expect(1, "recxl-c++ -fopenmp -c a.cpp")), "-fopenmp is not supported");
+    assert_contains(err_of(expect(1, "recxl-c++ -fopenmp -fopenmp-targets=nvptx64 -c a.cpp")),
+                    "cannot offload");
     assert_contains(err_of(expect(1, "recxl-cc a.o libb.so")), "libb.so is a shared library");
     assert_contains(err_of(expect(1, "recxl-cc a.c -o")), "-o needs a value");
 }

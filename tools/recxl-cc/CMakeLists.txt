@@ -17,7 +17,7 @@ elseif(NOT CLANG OR NOT LLVM_C_INCLUDE OR NOT LLVM_LIBRARY)
 endif()
 
 set(parts ${PROJECT_BINARY_DIR}/lib/recxl)
-foreach(file program.ld include/bits/c++config.h include/stdatomic.h)
+foreach(file program.ld include/bits/c++config.h include/omp.h include/stdatomic.h)
     configure_file(${file} ${parts}/${file} COPYONLY)
 endforeach()
 configure_file(${PROJECT_SOURCE_DIR}/cn_daemon/guest/recxl.h ${parts}/include/recxl.h COPYONLY)
@@ -26,7 +26,7 @@ add_library(assembly_text STATIC rewriter/assembly_text.c rewriter/assembly_word
 target_link_libraries(assembly_text PUBLIC node)
 add_executable(recxl-cc
     driver/compile.c driver/imports.c driver/link.c driver/main.c driver/request.c
-    driver/foreign.c driver/toolchain.c
+    driver/foreign.c driver/openmp.c driver/toolchain.c rewriter/openmp.c
     rewriter/accesses.c rewriter/assembly.c rewriter/counting.c
     rewriter/dependences.c rewriter/escapes.c rewriter/ir.c rewriter/library.c rewriter/pointers.c
     rewriter/rewrite.c rewriter/simplify.c rewriter/speculation.c)
@@ -47,5 +47,6 @@ add_dependencies(program_parts runtime_object support_objects)
 install(TARGETS recxl-cc DESTINATION bin)
 install(FILES ${PROJECT_BINARY_DIR}/bin/recxl-c++ DESTINATION bin)
 install(FILES program.ld ${parts}/runtime.o ${parts}/support.o ${parts}/support-cxx.o
+              ${parts}/openmp.a
         DESTINATION lib/recxl)
 install(DIRECTORY ${parts}/include DESTINATION lib/recxl)

@@ -5,6 +5,7 @@
 
 #include "tools/recxl-cc/driver/foreign.h"
 #include "tools/recxl-cc/driver/imports.h"
+#include "tools/recxl-cc/driver/openmp.h"
 
 /* support/exceptions.c has the wrappers. */
 #define CXX_WRAPS                                                         \
@@ -37,6 +38,7 @@ static bool merge(struct toolchain *toolchain, const struct request *request, co
     }
     words_add_all(&command, &request->link_items);
     if (!request->is_relocatable) {
+        words_printf(&command, "%s/openmp.a", toolchain->lib_dir);
         words_printf(&command, "%s/support.o", toolchain->lib_dir);
         if (request->links_cxx) {
             words_printf(&command, "%s/support-cxx.o", toolchain->lib_dir);
@@ -105,6 +107,8 @@ static bool write_stubs(const struct files *files)
         } else if (word_matches(name, LIBC_PREFIX "*") ||
                    is_function_in(buffer_text(&libc), name)) {
             import_redirect(name, &stubs, &renames);
+        } else if (line != NULL && line[0] == 'U') {
+            ok = openmp_check_import(name);
         }
     }
     ok = ok && file_write(files->stubs, &stubs) && file_write(files->renames, &renames);

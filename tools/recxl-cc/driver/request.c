@@ -18,6 +18,8 @@
     "-flto* -static -static-lib* -pie -no-pie -static-pie -rdynamic -lc -lpthread -lrt -ldl " \
     "-latomic -lgcc* -Wl,-Bdynamic -Wl,-rpath* -Wl,--gc-sections -Wl,-export-dynamic "        \
     "-Wl,--export-dynamic -Wl,-E -fuse-ld=*"
+/* Ours is linked whenever a program calls it. */
+#define OPENMP_LIBRARIES "-lomp -lgomp -liomp5 *libomp.[as]* *libgomp.[as]* *libiomp5.[as]*"
 #define FOR_FINAL_LINK "-s -Wl,-s -Wl,--strip-* -Wl,-Map* -Wl,--build-id* -Wl,-z,* -z"
 
 enum {
@@ -29,7 +31,8 @@ static const struct {
     const char *why;
 } REFUSED[] = {
     {"-shared", "a program is one static file, so make a static library instead"},
-    {"-fopenmp*", "OpenMP's runtime does not know the cluster; use pthreads"},
+    {"-fopenmp-targets=* --offload-arch=*", "OpenMP cannot offload to a device"},
+    {"-fopenmp-enable-irbuilder", "the OpenMP runtime is made for clang's usual code"},
     {"-fsanitize=* -pg --coverage -fprofile-arcs -fprofile-generate*",
      "it needs a runtime of its own"},
     {"-m32 -mx32 -m16", "programs are x86-64"},
@@ -59,12 +62,25 @@ static bool read_word(FILE *file, struct buffer *word)
     return found;
 }
 
+/*
+ * With -fopenmp=libgomp, clang would ignore every directive. support/openmp/threadprivate.c says
+ * what the second flag is for.
+ */
+static void add_word(struct words *all, const char *word)
+{
+    if (word_matches(word, "-fopenmp -fopenmp=*")) {
+        words_add_split(all, "-fopenmp=libomp -fnoopenmp-use-tls");
+    } else {
+        words_add(all, word);
+    }
+}
+
 static void add_expanded(struct words *all, const char *word,
                          unsigned *files_left) /* NOLINT(misc-no-recursion) */
 {
     FILE *file = word[0] == '@' && *files_left > 0 ? fopen(word + 1, "re") : NULL;
     if (file == NULL) {
-        words_add(all, word);
+        add_word(all, word);
         return;
     }
     --*files_left;
@@ -166,6 +182,9 @@ static bool take_word(struct request *request, size_t *index, const char **langu
         if (word_matches(word, REFUSED[i].patterns) && !request->is_relocatable) {
             return error_set(error, "%s is not supported: %s", word, REFUSED[i].why);
         }
+    }
+    if (word_matches(word, OPENMP_LIBRARIES)) {
+        return true;
     }
     if (word_matches(word, MAKES_NO_CODE) && !(is_flag && word_matches(word, "*.h*"))) {
         request->goal = GOAL_CLANG;

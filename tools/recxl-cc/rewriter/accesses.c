@@ -262,7 +262,8 @@ static void rewrite_call(struct rewriter *r, LLVMValueRef call)
         LLVMInstructionEraseFromParent(call);
     } else if (calls(call, "llvm.x86.rdtsc") || calls(call, "llvm.readcyclecounter")) {
         replace_with_hook(r, call, "recxl_cycles");
-    } else if (LLVMGetNumArgOperands(call) > MAX_STACK_WORDS / 2 &&
+    } else if (LLVMGetNumArgOperands(call) > MAX_STACK_WORDS / 2 && !r->weakens &&
+               !calls(call, "__kmpc_fork_call") && /* which never leads into the C library */
                LLVMIsFunctionVarArg(LLVMGetCalledFunctionType(call))) {
         report(r, call, "recxl-cc allows a variadic call at most 64 arguments");
     } else if (!rewrite_flush(r, call)) {

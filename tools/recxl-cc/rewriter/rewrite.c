@@ -78,17 +78,15 @@ static void rewrite_function(struct rewriter *r)
     free(own.items);
 }
 
-/* support/start.c times a program from main unless one of its files defines this symbol. */
-static void note_setup(struct rewriter *r)
+/* Defines the symbol if the file uses one of the functions. */
+static void note_use(struct rewriter *r, const char *functions, const char *name)
 {
     for (LLVMValueRef at = LLVMGetFirstFunction(r->module); at != NULL;
          at = LLVMGetNextFunction(at)) {
         size_t length = 0;
         if (LLVMGetFirstUse(at) != NULL &&
-            word_matches(LLVMGetValueName2(at, &length),
-                         "pthread_create thrd_create "
-                         "recxl_roi_begin _ZNSt6thread15_M_start*")) {
-            LLVMValueRef symbol = LLVMAddGlobal(r->module, r->byte, "recxl_program_has_setup");
+            word_matches(LLVMGetValueName2(at, &length), functions)) {
+            LLVMValueRef symbol = LLVMAddGlobal(r->module, r->byte, name);
             LLVMSetInitializer(symbol, LLVMConstNull(r->byte));
             LLVMSetGlobalConstant(symbol, true);
             LLVMSetLinkage(symbol, LLVMWeakAnyLinkage);
@@ -104,7 +102,15 @@ static bool rewrite_module(struct rewriter *r, const struct rewrite_job *job)
         return false;
     }
     if (!job->weakens) {
-        note_setup(r);
+        /* support/start.c and support/openmp/team.c look for these. */
+        note_use(r,
+                 "pthread_create thrd_create recxl_roi_begin _ZNSt6thread15_M_start* "
+                 "__kmpc_fork_call __kmpc_serialized_parallel",
+                 "recxl_program_has_setup");
+        note_use(r, "__kmpc_omp_task_alloc", "recxl_program_has_tasks");
+    }
+    if (prepare_openmp(r) && !run_passes(r, "function(sroa,dce)")) {
+        return false;
     }
     struct instructions functions = {0};
     for (LLVMValueRef at = LLVMGetFirstFunction(r->module); at != NULL;

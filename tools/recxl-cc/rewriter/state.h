@@ -89,6 +89,8 @@ bool is_private(LLVMValueRef pointer);
 void report(struct rewriter *r, LLVMValueRef instruction, const char *text);
 
 /* The passes, in their order. */
+/* True if it has left locals that nothing reads. */
+bool prepare_openmp(struct rewriter *r);
 void allow_running_ahead(struct rewriter *r, LLVMValueRef function);
 void simplify_function(struct rewriter *r);
 void move_escaping_locals(struct rewriter *r);

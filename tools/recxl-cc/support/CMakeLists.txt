@@ -3,7 +3,7 @@ set(flags -std=gnu17 -O2 -D_GNU_SOURCE -I${PROJECT_SOURCE_DIR} -I${PROJECT_SOURC
 if(RECXL_WERROR)
     list(APPEND flags -Werror)
 endif()
-file(GLOB headers *.h ${PROJECT_SOURCE_DIR}/cn_daemon/guest/*.h
+file(GLOB headers *.h openmp/*.h ../include/omp.h ${PROJECT_SOURCE_DIR}/cn_daemon/guest/*.h
      ${PROJECT_SOURCE_DIR}/lib/libnode/sync_ops.h)
 
 # support_object(NAME SOURCE...) has recxl-cc build lib/recxl/NAME.o.
@@ -22,4 +22,15 @@ support_object(support barrier.c c11_threads.c clocks.c condition.c files.c heap
                mutex.c random.c registry.c rwlock.c semaphore.c sort.c spin_lock.c start.c strings.c sync.c
                system.c threads.c turnstile.c wide_atomics.c)
 support_object(support-cxx containers.c exceptions.c)
-add_custom_target(support_objects DEPENDS ${parts}/support.o ${parts}/support-cxx.o)
+
+# An archive, so that only a program which calls the OpenMP runtime gets it.
+support_object(openmp openmp/api.c openmp/dependences.c openmp/environment.c openmp/exclusion.c
+               openmp/loops.c openmp/pool.c openmp/taskgroups.c openmp/tasks.c openmp/team.c
+               openmp/threadprivate.c)
+target_compile_options(openmp-lint PRIVATE -Wno-missing-prototypes) # only clang's code calls them
+add_custom_command(OUTPUT ${parts}/openmp.a
+    COMMAND objcopy --localize-hidden ${parts}/openmp.o openmp.o
+    COMMAND ar rcs ${parts}/openmp.a openmp.o
+    DEPENDS ${parts}/openmp.o
+    VERBATIM)
+add_custom_target(support_objects DEPENDS ${parts}/support.o ${parts}/support-cxx.o ${parts}/openmp.a)

@@ -10,10 +10,10 @@ int pthread_spin_init(pthread_spinlock_t *lock, int is_shared)
     return 0;
 }
 
-OWN_FRAME static int take(uint32_t *word, uint64_t deadline_ps)
+OWN_FRAME int support_spin_lock(uint32_t *word, uint64_t deadline_ps, const char *what)
 {
     COUNT_TIME_AS(lock);
-    struct claim claim = {word, CLAIM_OWNER, false, deadline_ps, "a spin lock"};
+    struct claim claim = {word, CLAIM_OWNER, false, deadline_ps, what};
     return recxl_sys_is_ideal()
                ? ideal(word, SYNC_LOCK, SYNC_KIND_KNOWN, deadline_ps, claim.what).outcome
                : lock_acquire(&claim);
@@ -22,13 +22,13 @@ OWN_FRAME static int take(uint32_t *word, uint64_t deadline_ps)
 int pthread_spin_lock(pthread_spinlock_t *lock)
 {
     recxl_sys_probe();
-    return take((uint32_t *)lock, NO_DEADLINE);
+    return support_spin_lock((uint32_t *)lock, NO_DEADLINE, "a spin lock");
 }
 
 int pthread_spin_trylock(pthread_spinlock_t *lock)
 {
     recxl_sys_probe();
-    return support_busy_if_late(take((uint32_t *)lock, 0));
+    return support_busy_if_late(support_spin_lock((uint32_t *)lock, 0, "a spin lock"));
 }
 
 int pthread_spin_unlock(pthread_spinlock_t *lock)

@@ -61,6 +61,8 @@ void *support_allocate_aligned(size_t alignment, size_t size, bool zeroed);
 /* The library's own lock. True if its last holder died with it. */
 bool support_lock(uint32_t *word);
 void support_unlock(uint32_t *word);
+/* A spin lock under another name. Returns 0 or ETIMEDOUT. */
+int support_spin_lock(uint32_t *word, uint64_t deadline_ps, const char *what);
 
 /* Every clock is the same one. NULL is no deadline. */
 uint64_t support_picoseconds(NOT_KEPT const struct timespec *time);
