@@ -21,6 +21,7 @@ static long cost_ns(const char *model, const char *arguments)
 TEST(the_library_in_memory_is_fit_for_64_threads)
 {
     assert_in_range(cost_ns("memory", "mutex 64 10"), 100, 1500);
+    assert_in_range(cost_ns("memory", "mutex 64 1"), 100, 1500);
     assert_in_range(cost_ns("memory", "barrier 64 4"), 1000, 15000);
     assert_in_range(cost_ns("memory", "condition 64 4"), 10000, 250000);
 }

@@ -53,6 +53,7 @@ TEST(an_impossible_frame_costs_its_cn_the_link_and_the_run_goes_on)
         {SET(MSG_RECOV_END, FIELD_DATA, 1), "RecovEnd: its view does not fit"},
         {NOTE(NOTE_IMAGE, FIRST_MN, 0), "an impossible note"},
         {NOTE(NOTE_REPORT, 0, UINT32_MAX), "an impossible note"},
+        {NOTE(NOTE_SYNC, 0, 0), "an impossible note"},
         {NOTE(NOTE_KINDS, 0, 0), "an impossible note"},
         {{.trigger = MSG_VAL, .action = TAMPER_FRAME, .field = FRAME_HORIZON, .value = 1},
          "with impossible times"},

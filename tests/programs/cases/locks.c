@@ -249,7 +249,8 @@ static void attributes(void)
 {
     int value = 0;
     struct timespec soon = in_us(20);
-    CHECK(sem_trywait(&semaphore) == 0 && sem_trywait(&semaphore) == -1 && errno == EAGAIN);
+    CHECK(sem_trywait(&semaphore) == 0);
+    CHECK(sem_trywait(&semaphore) == -1 && errno == EAGAIN);
     CHECK(sem_clockwait(&semaphore, CLOCK_MONOTONIC, &soon) == -1 && errno == ETIMEDOUT);
     CHECK(sem_init(&semaphore, 1, SEM_VALUE_MAX) == 0 && sem_post(&semaphore) == -1);
     CHECK(errno == EOVERFLOW && sem_getvalue(&semaphore, &value) == 0 && value == SEM_VALUE_MAX);

@@ -3,7 +3,8 @@
  * fastest where collisions are rare. All others queue in the turnstile, whose first waits on the
  * word.
  * 2. A waiter on the word raises a flag there, which sends newcomers to the queue. So a thread that
- *    frees a lock cannot take it again and again before the others notice.
+ *    frees a lock cannot take it again and again before the others notice. Only the thread that
+ *    fetched the lock from another CN may, and only RETAKES times.
  * 3. The flags are only hints. One that a dead thread has left sends the next thread through the
  *    turnstile, and that thread clears it.
  */
@@ -12,7 +13,8 @@
 #include "tools/recxl-cc/support/turnstile.h"
 
 enum {
-    DIRECT_TRIES = 4
+    DIRECT_TRIES = 4,
+    RETAKES = 8,
 };
 
 static uint32_t flags_of(const struct claim *claim)
@@ -135,7 +137,16 @@ static int take_in_turn(const struct claim *claim, const struct turn *turn)
 
 static int take_or_queue(const struct claim *claim, uint32_t seen)
 {
+    struct thread_record *self = support_self;
     struct turn turn;
+    if ((seen & flags_of(claim)) && is_available(claim, seen) && self->fetched == claim->word &&
+        self->retakes > 0) {
+        self->retakes--;
+        int outcome = take(claim, &seen, seen & LOCK_QUEUED);
+        if (outcome != EAGAIN) {
+            return outcome;
+        }
+    }
     int outcome = take_directly(claim, seen);
     if (outcome != EAGAIN) {
         return outcome;
@@ -144,6 +155,10 @@ static int take_or_queue(const struct claim *claim, uint32_t seen)
         return ETIMEDOUT;
     }
     outcome = take_in_turn(claim, &turn);
+    if (turn.in_a_row == 0 && !is_reader(claim)) {
+        self->fetched = claim->word;
+        self->retakes = RETAKES;
+    }
     turnstile_leave(&turn);
     return outcome;
 }

@@ -169,12 +169,11 @@ int pthread_mutex_unlock(pthread_mutex_t *opaque)
         return ask_ideal(mutex, SYNC_UNLOCK, NO_DEADLINE);
     }
     uint32_t kind = mutex->kind;
-    uint32_t self = recxl_sys_self();
-    if (kind == PTHREAD_MUTEX_NORMAL || kind == PTHREAD_MUTEX_ADAPTIVE_NP) {
-        lock_release(&mutex->word);
-    } else if (lock_owner(LOAD(mutex->word)) != self) {
+    bool is_plain = kind == PTHREAD_MUTEX_NORMAL || kind == PTHREAD_MUTEX_ADAPTIVE_NP;
+    if (!is_plain && lock_owner(LOAD(mutex->word)) != recxl_sys_self()) {
         return EPERM;
-    } else if (mutex->depth > 0) {
+    }
+    if (!is_plain && mutex->depth > 0) {
         mutex->depth--;
     } else if (kind & ROBUST) {
         release_robust(mutex, HEALTHY);

@@ -47,6 +47,10 @@ struct thread_record {
     uint32_t is_counted;
     uint32_t rank;
     uint64_t round_end;
+
+    /* The lock that it may take again ahead of those who wait, and how often. */
+    _Alignas(LINE) const uint32_t *fetched;
+    uint32_t retakes;
 };
 
 extern __thread struct thread_record *support_self;

@@ -60,6 +60,7 @@ static struct place *place_named(uint32_t name)
 }
 
 /* Returns the place's state, or GONE after a recovery or the deadline. The place is then lost. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): the exchange writes it */
 static uint32_t join(uint32_t *tail, struct place **kept, uint32_t epoch, uint64_t deadline_ps,
                      const char *what)
 {
