@@ -95,6 +95,14 @@ TEST(what_is_left_out_is_named)
     file_write("teams.c", "int x; int main(void) {\n#pragma omp teams\nx = 1;\n}\n");
     assert_contains(err_of(expect(1, "recxl-cc -fopenmp=libgomp teams.c -lgomp")),
                     "OpenMP's teams and distribute constructs are not supported");
+    file_write("local.cpp",
+               "namespace n { int a; thread_local int b;\n#pragma omp threadprivate(a)\n}\n"
+               "void f() {\n#pragma omp parallel copyin( n::a , n :: b)\n;\n}\n");
+    assert_contains(err_of(expect(1, "recxl-c++ -fopenmp -c local.cpp")),
+                    "copyin of the thread-local variable b is not supported");
+    assert_contains(
+        err_of(expect(EXIT_CLUSTER_FAILED, IN_PROCESS "-- " CASES "openmp nested_copyin")),
+        "copyin in a region that the main thread did not start");
 }
 
 int main(void)

@@ -329,6 +329,16 @@ static void copyprivate(void)
     }
 }
 
+static void nested_copyin(void)
+{
+#pragma omp parallel
+    {
+        own = omp_get_thread_num();
+#pragma omp parallel copyin(own)
+        CHECK(own == omp_get_ancestor_thread_num(1));
+    }
+}
+
 static void *lead_a_team(void *unused)
 {
     int sum = 0;
@@ -408,6 +418,7 @@ int main(int argc, char **argv)
     CASE(all)
     CASE(reductions)
     CASE(copyprivate)
+    CASE(nested_copyin)
     CASE(several_teams)
     CASE(settings)
     CASE(endless)

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/recxl-cc/driver/openmp.h"
 #include "tools/recxl-cc/rewriter/rewrite.h"
 
 /* Old programs are written for gcc 12, which only warns of these, as of a missing return. A user's
@@ -83,6 +84,21 @@ static bool generate_code(const struct request *request, const char *bitcode, co
     return tool_run(&command, NULL);
 }
 
+/* The standard input cannot be read twice, and a file that is preprocessed already needs no -E. */
+static bool check_openmp(struct toolchain *toolchain, const struct request *request,
+                         const struct source *source)
+{
+    if (!request->has_openmp || strcmp(source->path, "-") == 0) {
+        return true;
+    }
+    if (word_matches(source->path, "*.i *.ii")) {
+        return openmp_check_copyin(source->path, source->path);
+    }
+    const char *text = toolchain_temp_file(toolchain, "preprocessed");
+    return run_front_end(toolchain, request, source, "-E -w", text) &&
+           openmp_check_copyin(source->path, text);
+}
+
 bool compile_source(struct toolchain *toolchain, const struct request *request,
                     const struct source *source, const char *output)
 {
@@ -99,5 +115,6 @@ bool compile_source(struct toolchain *toolchain, const struct request *request,
     return run_front_end(toolchain, request, source,
                          job.strips_debug_info ? "-emit-llvm -gline-tables-only" : "-emit-llvm",
                          job.input) &&
-           rewrite_file(&job) && generate_code(request, job.output, output);
+           check_openmp(toolchain, request, source) && rewrite_file(&job) &&
+           generate_code(request, job.output, output);
 }

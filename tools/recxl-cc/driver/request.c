@@ -124,6 +124,7 @@ static void note_flag(struct request *request, const char *flag)
     request->writes_dependencies |= word_matches(flag, "-MD -MMD");
     request->names_dependency_file |= word_matches(flag, "-MF*");
     request->names_dependency_target |= word_matches(flag, "-MT* -MQ*");
+    request->has_openmp |= word_matches(flag, "-fopenmp=*");
     request->is_verbose |= strcmp(flag, "-v") == 0;
     request->links_cxx |= strcmp(flag, "-lstdc++") == 0;
 }

@@ -26,6 +26,7 @@ struct request {
     bool writes_dependencies;
     bool names_dependency_file;
     bool names_dependency_target;
+    bool has_openmp;
     bool is_verbose;
     bool allows_foreign_atomics;
     bool is_relocatable; /* -r */

@@ -7,6 +7,7 @@
 
 #include <semaphore.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "tools/recxl-cc/include/omp.h"
 #include "tools/recxl-cc/support/support.h"
@@ -84,6 +85,7 @@ struct team {
     _Alignas(LINE) pthread_barrier_t barriers[2];
     struct worker *workers;
     struct pool *pool;
+    bool is_led_by_main;
     _Alignas(LINE) uint64_t singles;
     void *copied;
     _Alignas(LINE) omp_lock_t reduction;
@@ -117,6 +119,11 @@ struct region {
 };
 
 extern __thread struct region here;
+
+static inline bool is_main_thread(void)
+{
+    return gettid() == getpid();
+}
 
 const struct environment *environment(void);
 struct settings *settings(void);

@@ -164,6 +164,7 @@ static struct team *team_of_size(int size)
     if (own_team == NULL) {
         own_team = allocate(sizeof *own_team);
         own_team->pool = pool_create();
+        own_team->is_led_by_main = is_main_thread();
         omp_init_lock(&own_team->reduction);
         pthread_once(&once, create_key);
         pthread_setspecific(team_key, own_team);

@@ -4,7 +4,6 @@
  * the variable itself, and the others are on the heap.
  */
 #include <string.h>
-#include <unistd.h>
 
 #include "tools/recxl-cc/support/openmp/openmp.h"
 
@@ -75,11 +74,19 @@ static void *allocate_like(const void *original, size_t bytes)
     return data;
 }
 
+/* The rewriter calls this, since clang's copyin always copies from the variable itself. */
+void __kmpc_check_copyin(void)
+{
+    if (here.team != NULL ? !here.team->is_led_by_main : !is_main_thread()) {
+        recxl_sys_refuse("OpenMP's copyin in a region that the main thread did not start");
+    }
+}
+
 OWN_FRAME static void *add_copy(struct copy **bucket, void *original, size_t bytes)
 {
     const struct variable *variable = find_variable(original, bytes);
     struct copy *copy = allocate(sizeof *copy);
-    bool is_main = gettid() == getpid();
+    bool is_main = is_main_thread();
     *copy = (struct copy){*bucket, original, is_main ? original : allocate_like(original, bytes)};
     *bucket = copy;
     if (!is_main && variable->construct != NULL) {
