@@ -133,7 +133,7 @@ void *allocate(size_t bytes);
 void team_barrier(void);
 void take_lock(omp_lock_t *lock, const char *what);
 
-struct pool *pool_create(void);
+struct pool *pool_create(int threads);
 /* A barrier at which the threads run the team's tasks until none is left. */
 void pool_barrier(void);
 void end_implicit_task(void);

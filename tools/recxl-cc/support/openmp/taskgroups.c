@@ -95,7 +95,7 @@ static void combine(const struct reduction *reduction)
 void __kmpc_end_taskgroup(CALLER)
 {
     struct group *group = here.context.group;
-    if (here.team != NULL) {
+    if (here.team != NULL && here.team->pool != NULL) {
         pool_await(group);
     }
     for (int i = 0; i < group->reduction_count; i++) {

@@ -1,4 +1,4 @@
-/* Explicit tasks. The team's pool has one mutex, which guards every count and link here. */
+/* Explicit tasks. The team's pool has one lock, which guards every count and link here. */
 #pragma once
 
 #include "tools/recxl-cc/support/openmp/openmp.h"
@@ -24,7 +24,7 @@ struct thunk {
 struct brood {
     uint32_t unfinished;
     uint32_t queued;
-    pthread_cond_t *sleeper;
+    uint32_t *sleeper; /* the word that the waiting thread sleeps on */
 };
 
 struct group {

@@ -132,6 +132,10 @@ static void resize(struct team *team, int size)
         pthread_barrier_wait(old);
         pthread_barrier_wait(old);
     }
+    if (&recxl_program_has_tasks != NULL) {
+        free(team->pool);
+        team->pool = pool_create(size);
+    }
     struct worker **link = &team->workers;
     for (int number = 1; number < size; number++, link = &(*link)->next) {
         if (*link == NULL) {
@@ -163,7 +167,6 @@ static struct team *team_of_size(int size)
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     if (own_team == NULL) {
         own_team = allocate(sizeof *own_team);
-        own_team->pool = pool_create();
         own_team->is_led_by_main = is_main_thread();
         omp_init_lock(&own_team->reduction);
         pthread_once(&once, create_key);
