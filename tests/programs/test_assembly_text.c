@@ -83,7 +83,10 @@ TEST(what_touches_no_shared_memory_is_left_alone)
 TEST(the_rest_is_refused)
 {
     static const char *const TEXTS[] = {
-        "movl $1, $0; movl $0, ($3)",
+        "movl $0, ($3); movl $1, $0",
+        "movl $1, $0; movl $1, $3",
+        "movl $1, $0; lock incl $1",
+        "movl $0, ($3); movl $0, 4096($3)",
         "movq $3, ($3)",
         "movl ($3,$4,4), $0",
         "movl (,$4,4), $0",

@@ -78,6 +78,17 @@ static void *move_each_size(void *unused)
     CHECK(word == 0x04040404);
     __asm__("movdqu %1, %0" : "=x"(wide) : "m"(bytes[8]) : "memory");
     CHECK(wide[0] == (long long)0xffffffff04040404 && wide[1] == 8);
+    __asm__ volatile(
+        "movq 16(%0), %%rax; movdqa 32(%0), %%xmm0; movq %%rax, 8(%1); movntdq %%xmm0, 16(%1)"
+        :
+        : "r"(bytes), "r"(lines[4])
+        : "rax", "xmm0", "memory");
+    CHECK(lines[4][0] == 0 && lines[4][1] == 8 && lines[4][3] == 0x0707070707070707);
+    __asm__ volatile("movq (%1), %%rax; movq 8(%1), %%rdx; lock cmpxchg16b %0"
+                     : "+m"(lines[4][2])
+                     : "r"(bytes + 32), "b"(1L), "c"(2L)
+                     : "rax", "rdx", "memory");
+    CHECK(lines[4][2] == 1 && lines[4][3] == 2);
     return unused;
 }
 

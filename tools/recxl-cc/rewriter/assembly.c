@@ -71,51 +71,85 @@ static uint64_t atomic_bytes(struct rewriter *r, LLVMValueRef call, unsigned arg
     return bytes == sizeof(uint64_t) || bytes == MAX_ATOMIC_BYTES ? bytes : 0;
 }
 
-/* The builder is before the call, and ends up after it. */
-static void build_access(struct rewriter *r, LLVMValueRef call, const struct assembly_step *step,
-                         LLVMValueRef address, unsigned argument)
+static void set_address(struct rewriter *r, LLVMValueRef call, unsigned argument, LLVMValueRef base)
 {
-    LLVMTypeRef moved = LLVMIntTypeInContext(r->context, 8 * (unsigned)max_u64(step->bytes, 1));
     LLVMTypeRef type = LLVMTypeOf(LLVMGetOperand(call, argument));
-    LLVMValueRef copy = NULL;
-    if (step->kind == STEP_ATOMIC) {
-        for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
-            if (i != argument && call_attribute(call, i + 1, "elementtype") == NULL) {
-                build_publish(r, LLVMGetOperand(call, i));
-            }
-        }
-        copy = HOOK(r, "recxl_open_at", r->pointer, address,
-                    word_constant(r, atomic_bytes(r, call, argument)));
-    } else {
-        copy = build_temporary(r, moved, call);
-        LLVMSetAlignment(copy, step->bytes);
-    }
-    if (step->kind == STEP_LOAD) {
-        LLVMValueRef loaded = LLVMBuildExtractValue(
-            r->builder, build_load_hook(r, address, step->bytes, decides_branch(call)), 0, "");
-        LLVMValueRef value = LLVMBuildLoad2(r->builder, moved, loaded, "");
-        LLVMSetAlignment(value, 1);
-        LLVMBuildStore(r->builder, value, copy);
-    }
-    LLVMValueRef base = build_offset(r, copy, -step->displacement);
     LLVMSetOperand(call, argument,
                    type == r->pointer ? base : LLVMBuildPtrToInt(r->builder, base, type, ""));
+}
+
+static void build_atomic(struct rewriter *r, LLVMValueRef call, const struct assembly_step *step,
+                         LLVMValueRef address, unsigned argument)
+{
+    for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
+        if (i != argument && call_attribute(call, i + 1, "elementtype") == NULL) {
+            build_publish(r, LLVMGetOperand(call, i));
+        }
+    }
+    LLVMValueRef copy = HOOK(r, "recxl_open_at", r->pointer, address,
+                             word_constant(r, atomic_bytes(r, call, argument)));
+    set_address(r, call, argument, build_offset(r, copy, -step->displacement));
     build_before(r, LLVMGetNextInstruction(call));
-    if (step->kind == STEP_ATOMIC) {
-        build_hook(r, "recxl_close", r->nothing, NULL, 0);
-    } else if (step->kind != STEP_LOAD) {
-        build_store_hook(r, address, LLVMBuildLoad2(r->builder, moved, copy, ""));
+    build_hook(r, "recxl_close", r->nothing, NULL, 0);
+}
+
+static bool moves_through(const struct assembly_step *step, unsigned operand)
+{
+    return step->kind >= STEP_LOAD && step->operand == operand;
+}
+
+/* Returns what takes the operand's place. The widest move is aligned in it, as that may need. */
+static LLVMValueRef build_copy(struct rewriter *r, LLVMValueRef call,
+                               const struct assembly *assembly, const struct assembly_step *first)
+{
+    const struct assembly_step *widest = first;
+    long start = first->displacement;
+    long end = start;
+    for (const struct assembly_step *step = first; step < assembly->steps + assembly->step_count;
+         step++) {
+        if (moves_through(step, first->operand)) {
+            widest = step->bytes > widest->bytes ? step : widest;
+            start = step->displacement < start ? step->displacement : start;
+            end = step->displacement + step->bytes > end ? step->displacement + step->bytes : end;
+        }
+    }
+    start -= (long)((uint64_t)(start - widest->displacement) % widest->bytes);
+    LLVMTypeRef type = LLVMArrayType2(r->byte, (uint64_t)(end - start));
+    LLVMValueRef copy = build_temporary(r, type, call);
+    LLVMSetAlignment(copy, widest->bytes);
+    return build_offset(r, copy, -start);
+}
+
+static void build_move(struct rewriter *r, LLVMValueRef call, const struct assembly_step *step,
+                       LLVMValueRef address, LLVMValueRef base)
+{
+    LLVMValueRef copy = build_offset(r, base, step->displacement);
+    LLVMValueRef from = copy;
+    if (step->kind == STEP_LOAD) {
+        from = LLVMBuildExtractValue(
+            r->builder, build_load_hook(r, address, step->bytes, decides_branch(call)), 0, "");
+    }
+    LLVMValueRef value =
+        LLVMBuildLoad2(r->builder, LLVMIntTypeInContext(r->context, 8 * step->bytes), from, "");
+    LLVMSetAlignment(value, 1);
+    if (step->kind == STEP_LOAD) {
+        LLVMSetAlignment(LLVMBuildStore(r->builder, value, copy), 1);
+    } else {
+        build_store_hook(r, address, value);
     }
     if (step->kind == STEP_STREAM) {
         HOOK(r, "recxl_streamed", r->nothing, address, word_constant(r, step->bytes));
     }
 }
 
-/* All addresses are taken first, since an access changes its operand. */
+/* The hooks stand before the call up to the first write, and after it from then on. */
 static void build_steps(struct rewriter *r, LLVMValueRef call, const struct assembly *assembly,
                         const struct operands *operands)
 {
     LLVMValueRef addresses[MAX_ASSEMBLY_STEPS] = {0};
+    LLVMValueRef copies[NO_OPERAND] = {0};
+    bool needs_clock = assembly->reads_clock;
+    LLVMValueRef next = LLVMGetNextInstruction(call);
     for (size_t i = 0; i < assembly->step_count; i++) {
         const struct assembly_step *step = &assembly->steps[i];
         if (step->kind >= STEP_FLUSH) {
@@ -125,14 +159,33 @@ static void build_steps(struct rewriter *r, LLVMValueRef call, const struct asse
     }
     for (size_t i = 0; i < assembly->step_count; i++) {
         const struct assembly_step *step = &assembly->steps[i];
-        if (step->kind == STEP_FLUSH) {
+        if (step->kind >= STEP_LOAD && copies[step->operand] == NULL) {
+            copies[step->operand] = build_copy(r, call, assembly, step);
+            set_address(r, call, operands->arguments[step->operand], copies[step->operand]);
+        }
+    }
+    for (size_t i = 0; i < assembly->step_count; i++) {
+        const struct assembly_step *step = &assembly->steps[i];
+        if (needs_clock && (step->kind == STEP_ATOMIC || step->kind >= STEP_STORE)) {
+            build_hook(r, "recxl_cycles", r->word, NULL, 0);
+            needs_clock = false;
+        }
+        if (step->kind >= STEP_STORE) {
+            build_before(r, next);
+        }
+        if (step->kind >= STEP_LOAD) {
+            build_move(r, call, step, addresses[i], copies[step->operand]);
+        } else if (step->kind == STEP_ATOMIC) {
+            build_atomic(r, call, step, addresses[i], operands->arguments[step->operand]);
+        } else if (step->kind == STEP_FLUSH) {
             HOOK(r, "recxl_flush_at", r->nothing, addresses[i], word_constant(r, step->flush));
-        } else if (step->kind < STEP_FLUSH) {
+        } else {
             build_hook(r, step->kind == STEP_MFENCE ? "recxl_mfence" : "recxl_sfence", r->nothing,
                        NULL, 0);
-        } else {
-            build_access(r, call, step, addresses[i], operands->arguments[step->operand]);
         }
+    }
+    if (needs_clock) {
+        build_hook(r, "recxl_cycles", r->word, NULL, 0);
     }
 }
 
@@ -196,10 +249,6 @@ void rewrite_assembly(struct rewriter *r, LLVMValueRef call)
             build_hook(r, "recxl_pause", r->nothing, NULL, 0);
         }
         build_steps(r, call, &assembly, &operands);
-        if (assembly.reads_clock) {
-            build_before(r, call);
-            build_hook(r, "recxl_cycles", r->word, NULL, 0);
-        }
         change_text(call, &assembly, text);
     }
     free(text);

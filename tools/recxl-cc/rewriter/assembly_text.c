@@ -5,7 +5,7 @@
 #include <string.h>
 
 #define BLANKS " \t\r"
-#define TOUCHES "touches memory, and is not one move, locked instruction or exchange"
+#define TOUCHES "touches memory, and is not a move, a locked instruction or an exchange"
 #define RAW_BYTES "is given as raw bytes"
 
 enum {
@@ -17,9 +17,7 @@ struct reader {
     struct assembly found;
     const struct assembly_operands *operands;
     unsigned mentions[NO_OPERAND + 1];
-    const struct assembly_step *access;
     bool jumps;
-    bool flushes;
     bool computes; /* some register may have changed by now */
 
     /* The instruction in hand. Its prefixes may stand in statements of their own. */
@@ -35,7 +33,7 @@ static struct assembly_step *add_step(struct reader *reader, enum step_kind kind
 {
     struct assembly *found = &reader->found;
     if (found->step_count == MAX_ASSEMBLY_STEPS) {
-        found->refusal = "has more than 32 flushes and fences";
+        found->refusal = "has more than 32 accesses, flushes and fences";
         found->step_count--;
     }
     struct assembly_step *step = &found->steps[found->step_count++];
@@ -68,7 +66,7 @@ static void read_address(const struct reader *reader, const char *text, struct a
 {
     const char *end = NULL;
     char *rest = NULL;
-    step->displacement = strtol(text, &rest, 0);
+    step->displacement = (int32_t)strtol(text, &rest, 0);
     if (assembly_is(text, "$@(+([0-9])|\\{+([0-9])?(:[bwkq])\\})")) {
         unsigned operand = assembly_operand(text, &end);
         step->operand = operand != NO_OPERAND && has_bit(reader->operands->memory, operand)
@@ -85,7 +83,6 @@ static struct assembly_step *add_flush(struct reader *reader, enum recxl_flush k
 {
     struct assembly_step *step = add_step(reader, STEP_FLUSH);
     step->flush = kind;
-    reader->flushes = true;
     reader->byte_count = 0;
     return step;
 }
@@ -177,10 +174,9 @@ static void read_access(struct reader *reader, const char *mnemonic, char *const
     if (count == 2 && !assembly_is(words[1], "*%k[0-7]*")) {
         step->bytes = assembly_move_bytes(mnemonic, words[1 - index], reader->operands);
     }
-    if (reader->access != NULL || (!is_atomic && step->bytes == 0)) {
+    if (!is_atomic && step->bytes == 0) {
         reader->found.refusal = TOUCHES;
     }
-    reader->access = step;
 }
 
 /* An address with an index falls apart at its commas, and is refused for its first part. */
@@ -254,24 +250,44 @@ static void read_statement(struct reader *reader, const char *text, char *statem
     }
 }
 
-static const char *last_refusal(const struct reader *reader)
+/*
+ * The loads are made before the text runs, and the stores after. Moves through one operand share a
+ * copy, so two loads or two stores must not overlap in it.
+ */
+static bool can_follow(const struct assembly_step *first, const struct assembly_step *second)
 {
-    for (size_t i = 0; i < reader->found.step_count; i++) {
-        const struct assembly_step *step = &reader->found.steps[i];
-        if (step->kind >= STEP_FLUSH && step->operand == NO_OPERAND) {
-            return "works out an address by itself";
-        }
+    bool both_store = first->kind >= STEP_STORE && second->kind >= STEP_STORE;
+    if (first->kind != STEP_LOAD && !both_store) {
+        return false;
     }
-    if (reader->byte_count > 0) {
-        return RAW_BYTES;
+    long distance = second->displacement - first->displacement;
+    bool overlaps = distance < (long)first->bytes && -distance < (long)second->bytes;
+    return first->operand != second->operand ||
+           (second->kind != STEP_ATOMIC && labs(distance) <= MAX_MOVE_DISTANCE &&
+            !(overlaps && (both_store || second->kind == STEP_LOAD)));
+}
+
+static const char *step_refusal(const struct reader *reader, const struct assembly_step *step)
+{
+    const struct assembly *found = &reader->found;
+    if (step->operand == NO_OPERAND) {
+        return "works out an address by itself";
     }
-    if (reader->jumps && (reader->access != NULL || reader->flushes)) {
+    if (reader->jumps) {
         return "has both a jump and an access to memory";
     }
-    if (reader->access != NULL && reader->mentions[reader->access->operand] > 1) {
-        return "uses an address as a value too";
+    if (step->kind == STEP_FLUSH) {
+        return NULL;
     }
-    return NULL;
+    unsigned uses = 0;
+    for (const struct assembly_step *other = found->steps; other < found->steps + found->step_count;
+         other++) {
+        if (other->kind > STEP_FLUSH && other < step && !can_follow(other, step)) {
+            return "has accesses to memory that may depend on each other";
+        }
+        uses += other->kind > STEP_FLUSH && other->operand == step->operand;
+    }
+    return reader->mentions[step->operand] > uses ? "uses an address as a value too" : NULL;
 }
 
 struct assembly assembly_read(const char *text, const struct assembly_operands *operands)
@@ -289,8 +305,12 @@ struct assembly assembly_read(const char *text, const struct assembly_operands *
         }
     }
     free(copy);
-    if (reader.found.refusal == NULL) {
-        reader.found.refusal = last_refusal(&reader);
+    struct assembly *found = &reader.found;
+    found->refusal = reader.byte_count > 0 ? RAW_BYTES : found->refusal;
+    for (size_t i = 0; i < found->step_count && found->refusal == NULL; i++) {
+        if (found->steps[i].kind >= STEP_FLUSH) {
+            found->refusal = step_refusal(&reader, &found->steps[i]);
+        }
     }
-    return reader.found;
+    return *found;
 }

@@ -7,6 +7,7 @@
 enum {
     NO_OPERAND = 64,
     MAX_ASSEMBLY_STEPS = 32,
+    MAX_MOVE_DISTANCE = 256, /* between two moves through one operand */
 };
 
 struct assembly_operands {
@@ -21,7 +22,7 @@ enum step_kind {
     STEP_MFENCE,
     STEP_SFENCE,
     STEP_FLUSH,
-    STEP_ATOMIC, /* a piece of assembly has at most one of the last four */
+    STEP_ATOMIC, /* loads come first; then one atomic, or any stores */
     STEP_LOAD,
     STEP_STORE,
     STEP_STREAM,
