@@ -89,6 +89,9 @@ static void *move_each_size(void *unused)
                      : "r"(bytes + 32), "b"(1L), "c"(2L)
                      : "rax", "rdx", "memory");
     CHECK(lines[4][2] == 1 && lines[4][3] == 2);
+    __asm__ volatile("lock btsl %1, %0" : "+m"(lines[5][0]) : "Ir"(512 + 64 + 35) : "memory");
+    __asm__ volatile("lock btc %1, (%0)" : : "r"(lines[5]), "r"(-2L) : "memory");
+    CHECK(lines[5][0] == 0 && lines[6][1] == 1L << 35 && lines[4][7] == 1L << 62);
     return unused;
 }
 

@@ -78,16 +78,36 @@ static void set_address(struct rewriter *r, LLVMValueRef call, unsigned argument
                    type == r->pointer ? base : LLVMBuildPtrToInt(r->builder, base, type, ""));
 }
 
-static void build_atomic(struct rewriter *r, LLVMValueRef call, const struct assembly_step *step,
-                         LLVMValueRef address, unsigned argument)
+/* How far from its operand the word with that bit is. The index is signed. */
+static LLVMValueRef build_bit_offset(struct rewriter *r, LLVMValueRef index, unsigned bytes)
 {
+    LLVMTypeRef type = LLVMIntTypeInContext(r->context, 8 * bytes);
+    index = LLVMBuildIntCast2(r->builder, index, type, true, "");
+    index = LLVMBuildIntCast2(r->builder, index, r->word, true, "");
+    return LLVMBuildAnd(r->builder, LLVMBuildAShr(r->builder, index, word_constant(r, 3), ""),
+                        word_constant(r, -(uint64_t)bytes), "");
+}
+
+static void build_atomic(struct rewriter *r, LLVMValueRef call, const struct assembly_step *step,
+                         LLVMValueRef address, const struct operands *operands)
+{
+    unsigned argument = operands->arguments[step->operand];
+    LLVMValueRef offset = word_constant(r, 0);
+    if (step->bit_index != NO_OPERAND) {
+        offset = build_bit_offset(r, LLVMGetOperand(call, operands->arguments[step->bit_index]),
+                                  step->bytes);
+        address = LLVMBuildGEP2(r->builder, r->byte, address, &offset, 1, "");
+    }
     for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
         if (i != argument && call_attribute(call, i + 1, "elementtype") == NULL) {
             build_publish(r, LLVMGetOperand(call, i));
         }
     }
-    LLVMValueRef copy = HOOK(r, "recxl_open_at", r->pointer, address,
-                             word_constant(r, atomic_bytes(r, call, argument)));
+    LLVMValueRef copy =
+        HOOK(r, "recxl_open_at", r->pointer, address,
+             word_constant(r, step->bytes != 0 ? step->bytes : atomic_bytes(r, call, argument)));
+    offset = LLVMBuildNeg(r->builder, offset, "");
+    copy = LLVMBuildGEP2(r->builder, r->byte, copy, &offset, 1, "");
     set_address(r, call, argument, build_offset(r, copy, -step->displacement));
     build_before(r, LLVMGetNextInstruction(call));
     build_hook(r, "recxl_close", r->nothing, NULL, 0);
@@ -176,7 +196,7 @@ static void build_steps(struct rewriter *r, LLVMValueRef call, const struct asse
         if (step->kind >= STEP_LOAD) {
             build_move(r, call, step, addresses[i], copies[step->operand]);
         } else if (step->kind == STEP_ATOMIC) {
-            build_atomic(r, call, step, addresses[i], operands->arguments[step->operand]);
+            build_atomic(r, call, step, addresses[i], operands);
         } else if (step->kind == STEP_FLUSH) {
             HOOK(r, "recxl_flush_at", r->nothing, addresses[i], word_constant(r, step->flush));
         } else {
@@ -232,9 +252,11 @@ void rewrite_assembly(struct rewriter *r, LLVMValueRef call)
     struct operands operands = read_constraints(r, call);
     struct assembly assembly = assembly_read(text, &operands.known);
     for (size_t i = 0; i < assembly.step_count && assembly.refusal == NULL; i++) {
-        if (assembly.steps[i].kind >= STEP_FLUSH &&
-            (operands.arguments[assembly.steps[i].operand] == NO_ARGUMENT ||
-             !LLVMIsACallInst(call))) {
+        const struct assembly_step *step = &assembly.steps[i];
+        if (step->kind >= STEP_FLUSH && (operands.arguments[step->operand] == NO_ARGUMENT ||
+                                         (step->bit_index != NO_OPERAND &&
+                                          operands.arguments[step->bit_index] == NO_ARGUMENT) ||
+                                         !LLVMIsACallInst(call))) {
             assembly.refusal = "changes the register that has its address";
         }
     }

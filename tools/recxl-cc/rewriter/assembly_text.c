@@ -37,7 +37,8 @@ static struct assembly_step *add_step(struct reader *reader, enum step_kind kind
         found->step_count--;
     }
     struct assembly_step *step = &found->steps[found->step_count++];
-    *step = (struct assembly_step){kind, NO_OPERAND, .start = reader->start, .end = reader->end};
+    *step = (struct assembly_step){kind, NO_OPERAND, .bit_index = NO_OPERAND,
+                                   .start = reader->start, .end = reader->end};
     return step;
 }
 
@@ -163,6 +164,23 @@ static enum place place_of(const struct reader *reader, const char *text)
     return PLACE_REGISTER;
 }
 
+/* These reach past the memory that their operand's type says they have. */
+static void read_wide_atomic(struct reader *reader, const char *mnemonic, const char *first,
+                             struct assembly_step *step)
+{
+    const char *end = NULL;
+    if (assembly_is(mnemonic, "cmpxchg16b")) {
+        step->bytes = 16;
+    } else if (assembly_is(mnemonic, "bt[src]?([wlq])") && strncmp(first, "$$", 2) != 0) {
+        const char move[] = {'m', 'o', 'v', mnemonic[3], '\0'};
+        step->bytes = assembly_move_bytes(move, first, reader->operands);
+        step->bit_index = *first == '$' ? assembly_operand(first, &end) : NO_OPERAND;
+        if (step->bit_index == NO_OPERAND || step->bytes == 0) {
+            step->operand = NO_OPERAND;
+        }
+    }
+}
+
 static void read_access(struct reader *reader, const char *mnemonic, char *const *words,
                         size_t count, size_t index, bool is_atomic)
 {
@@ -171,7 +189,9 @@ static void read_access(struct reader *reader, const char *mnemonic, char *const
                                                   : index == 0 ? STEP_LOAD
                                                                : store);
     read_address(reader, words[index], step);
-    if (count == 2 && !assembly_is(words[1], "*%k[0-7]*")) {
+    if (is_atomic) {
+        read_wide_atomic(reader, mnemonic, words[0], step);
+    } else if (count == 2 && !assembly_is(words[1], "*%k[0-7]*")) {
         step->bytes = assembly_move_bytes(mnemonic, words[1 - index], reader->operands);
     }
     if (!is_atomic && step->bytes == 0) {

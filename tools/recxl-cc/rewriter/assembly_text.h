@@ -33,7 +33,8 @@ struct assembly_step {
     enum step_kind kind;
     unsigned operand; /* which gives the address */
     long displacement;
-    unsigned bytes; /* of a move */
+    unsigned bytes;     /* of a move; of an atomic, 0 if the text does not say */
+    unsigned bit_index; /* the operand from which bts and its kind find their word, or NO_OPERAND */
     enum recxl_flush flush;
     size_t start; /* where the instruction and its prefixes are in the text */
     size_t end;
