@@ -61,15 +61,15 @@ static void many_variables(void)
     CHECK(sum == 3 * 153);
 }
 
-#define LOOP(type, first, ...)                                            \
-    {                                                                     \
-        type last = 0;                                                    \
-        PRAGMA(omp parallel for schedule(__VA_ARGS__) lastprivate(last))  \
-        for (type i = (first); i > (type)((first) - 3 * count); i -= 3) { \
-            hits[((first) - i) / 3]++;                                    \
-            last = i;                                                     \
-        }                                                                 \
-        CHECK(last == (type)((first) - 3 * (count - 1)));                 \
+#define LOOP(type, first, ...)                                             \
+    {                                                                      \
+        type last = 0;                                                     \
+        PRAGMA(omp parallel for schedule(__VA_ARGS__) lastprivate(last))   \
+        for (type i = (first); i > (type)((first) - 3L * count); i -= 3) { \
+            hits[((first) - i) / 3]++;                                     \
+            last = i;                                                      \
+        }                                                                  \
+        CHECK(last == (type)((first) - 3L * (count - 1)));                 \
     }
 #define EVERY_TYPE(...)                   \
     LOOP(int, 50, __VA_ARGS__)            \
@@ -274,10 +274,11 @@ static void sections(void)
     {
 #pragma omp sections lastprivate(last)
         {
-            for (int seen = 0; !seen; last = data) {
+            for (int seen = 0; !seen;) {
 #pragma omp flush
                 seen = flag;
 #pragma omp flush
+                CHECK(!seen || data == 7);
             }
 #pragma omp section
             {
@@ -388,7 +389,8 @@ static void endless(void)
 static void quiet(void)
 {
     long sum = 0;
-    int rounds = atoi(getenv("ROUNDS"));
+    const char *text = getenv("ROUNDS");
+    long rounds = text != NULL ? strtol(text, NULL, 10) : 0;
 #pragma omp parallel reduction(+ : sum)
     for (int round = 0; round < rounds; round++) {
 #pragma omp for nowait
@@ -396,7 +398,7 @@ static void quiet(void)
             sum += count;
         }
     }
-    CHECK(sum == (long)rounds * N * N);
+    CHECK(sum == rounds * N * N);
 }
 
 static void all(void)

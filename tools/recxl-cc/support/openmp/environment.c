@@ -58,9 +58,11 @@ static bool read_threads(const char *text)
     int threads[LISTED_LEVELS] = {0};
     int count = 0;
     do {
-        if (count == LISTED_LEVELS || (threads[count++] = take_number(&text)) < 1) {
+        int number = take_number(&text);
+        if (count == LISTED_LEVELS || number < 1) {
             return false;
         }
+        threads[count++] = number;
     } while (take_word(&text, ","));
     if (is_at_end(text)) {
         memcpy(values.threads, threads, sizeof threads);

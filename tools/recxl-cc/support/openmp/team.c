@@ -212,7 +212,7 @@ void __kmpc_fork_call(UNUSED const void *source, int32_t count, outlined *body, 
     int size = choose_size();
     struct region outer = here;
     struct team *team = size > 1 ? team_of_size(size) : NULL;
-    void *own[MOST_SHARED_VARIABLES];
+    void *own[MOST_SHARED_VARIABLES] = {0};
     va_list args;
     va_start(args, body);
     for (int i = 0; i < count; i++) {
