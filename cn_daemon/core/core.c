@@ -51,6 +51,7 @@ void cores_destroy(struct cores *cores)
         free(cores->all[i].buffer.stores);
         free(cores->all[i].window.slow_loads);
     }
+    free(cores->written_pages);
     free(cores->tallies.edges);
     free(cores->tallies.spans);
     free(cores);

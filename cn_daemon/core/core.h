@@ -115,6 +115,7 @@ struct cores {
     recxl_addr heap_end;
     const struct recxl_hosting *hosting; /* or NULL */
     void *hosting_state;
+    uint8_t *written_pages; /* or NULL; see host_written_pages */
 
     bool paused;
     bool halted;
@@ -126,6 +127,17 @@ struct cores {
     struct tallies tallies;
     struct recxl_worker all[MAX_CORES];
 };
+
+enum {
+    LINES_PER_PAGE = 64
+};
+
+static inline void cores_mark_written(struct cores *cores, uint32_t line)
+{
+    if (cores->written_pages != NULL) {
+        cores->written_pages[line / LINES_PER_PAGE] = UINT8_MAX;
+    }
+}
 
 void window_init(struct window *window, const struct cores *cores);
 

@@ -40,6 +40,7 @@ ALWAYS_INLINE bool commit_plainly(struct recxl_worker *core)
     touch(core, hint);
     line_merge(line->data, store->data, store->mask);
     line->version++;
+    cores_mark_written(cores, line->number);
     line->stores--;
     line->last_holder = (uint8_t)(core->index + 1);
     core_journal(core, JOURNAL_COMMIT, line, store->mask);

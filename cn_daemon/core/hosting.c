@@ -9,6 +9,15 @@ unsigned host_id(const struct threads *threads)
     return threads->port->id;
 }
 
+uint8_t *host_written_pages(struct threads *threads)
+{
+    struct cores *cores = threads->cores;
+    if (cores->written_pages == NULL) {
+        cores->written_pages = mem_alloc(MAX_LINES / LINES_PER_PAGE, 1);
+    }
+    return cores->written_pages;
+}
+
 unsigned host_generation(const struct threads *threads)
 {
     return threads->generation;

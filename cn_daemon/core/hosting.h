@@ -34,6 +34,8 @@ uint64_t host_now_ps(const struct threads *threads);
 /* As of the last recovery that ended. */
 const struct view *host_view(const struct threads *threads);
 bool host_is_stopped(const struct threads *threads);
+/* A byte for each page of the heap. This CN's set-up or a store that it commits sets every bit. */
+uint8_t *host_written_pages(struct threads *threads);
 /* Goes up in this step's frame. A NOTE_GUEST_MESSAGE reaches its CN, if that lives, in the next
  * window. */
 void host_note(struct threads *threads, struct note note);

@@ -1,4 +1,5 @@
 #include "cn_daemon/core/setup.h"
+#include "cn_daemon/core/core.h"
 
 #include <inttypes.h>
 
@@ -55,6 +56,7 @@ void recxl_setup_write(struct recxl_setup *setup, recxl_addr address, const void
     for (size_t done = 0; done < size;) {
         size_t part = min_u64(size - done, stripe - ((address + done) & (stripe - 1)));
         write_part(setup, address + done, (const uint8_t *)from + done, part);
+        cores_mark_written(setup->threads->cores, line_of(address + done));
         done += part;
         if (setup->written >= STEP_BYTES) {
             coroutine_yield(setup->coroutine);

@@ -158,6 +158,7 @@ static uint64_t write_line(struct recxl_worker *core, enum line_event event)
     }
     line_merge(line->data, store->data, store->mask);
     line->version++;
+    cores_mark_written(core->cores, line->number);
     agent->commit_mask = store->mask;
     coherence_fire(agent, line, event, NULL);
     core_journal(core, JOURNAL_COMMIT, line, store->mask);

@@ -1,6 +1,7 @@
 add_library(runtime STATIC checkpoint.c context.c faults.c ideal.c libc.c libc_heap.c marks.c
             memory.c migration.c pages.c publish.c run_ahead.c scheduler.c services.c setup.c spin.c
             flushes.c streams.c workload.c
+            interrupts.c mapped_files.c mappings.c written.c
             ${PROJECT_SOURCE_DIR}/tools/engine/program_main.c)
 # A function that changes the thread pointer would find another canary on its way out.
 target_compile_options(runtime PRIVATE -fno-stack-protector)

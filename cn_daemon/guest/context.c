@@ -172,6 +172,18 @@ static void set_fpu(uint32_t sse_control, uint16_t x87_control)
     __asm__ volatile("fldcw %0" : : "m"(x87_control));
 }
 
+uint32_t recxl_sys_float_modes(void)
+{
+    uint16_t x87_control;
+    __asm__ volatile("fnstcw %0" : "=m"(x87_control));
+    return _mm_getcsr() << 16 | x87_control;
+}
+
+void recxl_sys_set_float_modes(uint32_t modes)
+{
+    set_fpu(modes >> 16, (uint16_t)modes);
+}
+
 void context_enter(struct cpu *cpu)
 {
     struct thread *thread = cpu->task->thread;

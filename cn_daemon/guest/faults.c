@@ -83,6 +83,23 @@ void recxl_sys_refuse(const char *what)
     fault_stop("uses %s, which is not supported", what);
 }
 
+void recxl_sys_refuse_process(const char *what)
+{
+    fault_stop("uses %s, which is not supported: a program is one process, so start threads with "
+               "pthread_create instead, and run other programs before or after it",
+               what);
+}
+
+/* The switch drops a warning that it has had before. This only saves it the traffic. */
+void recxl_sys_warn(const char *what)
+{
+    static __thread const char *last;
+    if (what != last) {
+        fault_note(now.cpu->host, NOTE_WARNING, "%s", what);
+    }
+    last = what;
+}
+
 void recxl_sys_give_up(const char *what, const void *address, uint32_t handle)
 {
     fault_abandon("thread %" PRIu32 " would wait for ever for %s at %p: thread %" PRIu32
@@ -112,6 +129,13 @@ static void note_signal(int signal)
 {
     host_note(now.cpu->host->cn,
               (struct note){.kind = NOTE_EXIT, .value = SIGNALLED + (unsigned)signal});
+}
+
+void recxl_sys_die_of(int signal)
+{
+    const char *name = sigabbrev_np(signal);
+    note_signal(signal);
+    fault_stop("was ended by signal %d (SIG%s)", signal, name != NULL ? name : "RT");
 }
 
 static bool is_below_a_stack(uintptr_t address)

@@ -48,6 +48,8 @@ static struct sync_result await(struct answer *answer, struct sync_message reque
         uint64_t until_ps;
         if (deadline_allows_sleep(deadline_ps, &until_ps)) {
             scheduler_await(&answer->has_come, request.address, until_ps, what);
+        } else if (request.call.op == SYNC_COND_AWAIT && clock_ps() < deadline_ps) {
+            return (struct sync_result){.outcome = EINTR}; /* it keeps its place in the queue */
         } else {
             spin_note_effect();
             request.call.op = SYNC_CANCEL;

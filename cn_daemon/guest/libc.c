@@ -1,8 +1,12 @@
 #include "cn_daemon/guest/libc.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <unistd.h>
 
 #include "cn_daemon/guest/context.h"
+#include "cn_daemon/guest/interrupts.h"
 #include "cn_daemon/guest/memory.h"
 #include "cn_daemon/guest/scheduler.h"
 
@@ -27,6 +31,10 @@ _Static_assert(offsetof(struct call, stack) == 192 && sizeof(struct call) == 256
                    MAX_STACK_WORDS == 128,
                "the assembly has these numbers");
 
+_Noreturn void __real_exit(int status);
+_Noreturn void __wrap_exit(int status);
+int __real___sigprocmask(int how, const sigset_t *set, sigset_t *old);
+int __wrap___sigprocmask(int how, const sigset_t *set, sigset_t *old);
 void libc_invoke(struct call *call);
 void libc_call(struct call *call);
 
@@ -165,7 +173,24 @@ static void open_arguments(const struct call *call)
     }
 }
 
+static bool is_cancellation_point(uintptr_t function)
+{
+    return function == (uintptr_t)read || function == (uintptr_t)write ||
+           function == (uintptr_t)open || function == (uintptr_t)openat ||
+           function == (uintptr_t)creat || function == (uintptr_t)close;
+}
+
+static void test_cancel_if(bool is_point)
+{
+    interrupt_take_if_due();
+    if (is_point && now.thread->was_ever_interrupted && now.thread->libc_depth == 0) {
+        recxl_program_cancellation_point();
+    }
+}
+
 /*
+ * A stream's function is a cancellation point if it reads or writes, but is finished first.
+ *
  * A system call raises no signal on a closed page: it fails with EFAULT. The call is then made once
  * more, with the pages of its arguments open.
  */
@@ -174,7 +199,10 @@ void libc_call(struct call *call)
     struct thread *thread = now.thread;
     bool was_in_libc_call = thread->in_libc_call;
     int errno_before = errno == EFAULT ? 0 : errno;
+    bool is_point = is_cancellation_point(call->function);
+    test_cancel_if(is_point);
     recxl_sys_enter_libc();
+    thread->has_moved_bytes = false;
     thread->in_libc_call = true;
     errno = errno_before;
     libc_invoke(call);
@@ -186,5 +214,24 @@ void libc_call(struct call *call)
     int errno_after = errno;
     thread->in_libc_call = was_in_libc_call;
     recxl_sys_leave_libc();
+    test_cancel_if(!is_point && thread->has_moved_bytes);
     errno = errno_after;
+}
+
+/* errx, error and argp_parse end in the C library's own exit, which the linker sends here. */
+void __wrap_exit(int status)
+{
+    if (!is_program_call()) {
+        __real_exit(status);
+    }
+    now.thread->in_libc_call = false;
+    recxl_sys_leave_libc();
+    recxl_program_exit(status);
+}
+
+/* sigsetjmp and siglongjmp must keep the thread's mask and not the host's. Only abort unblocks. */
+int __wrap___sigprocmask(int how, const sigset_t *set, sigset_t *old)
+{
+    return now.thread != NULL && how != SIG_UNBLOCK ? recxl_program_mask(how, set, old)
+                                                    : __real___sigprocmask(how, set, old);
 }

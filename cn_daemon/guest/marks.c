@@ -7,10 +7,11 @@
 
 static __thread uint64_t region_start_ps = NEVER;
 
-static void set_sync(enum recxl_sync kind)
+void marks_set_sync(enum recxl_sync kind, unsigned depth)
 {
     memory_sync();
     now.thread->sync = kind;
+    now.thread->sync_depth = depth;
     if (now.worker != NULL) {
         host_set_sync(now.worker, kind);
     }
@@ -19,7 +20,7 @@ static void set_sync(enum recxl_sync kind)
 static void begin_sync(enum recxl_sync kind)
 {
     if (now.thread->sync_depth++ == 0) {
-        set_sync(kind);
+        marks_set_sync(kind, 1);
     }
 }
 
@@ -33,11 +34,11 @@ void recxl_sys_begin_barrier(void)
     begin_sync(RECXL_SYNC_BARRIER);
 }
 
+/* None is open if the thread is unwinding from an interruption. */
 void recxl_sys_end_sync(void)
 {
-    ASSERT(now.thread->sync_depth > 0);
-    if (--now.thread->sync_depth == 0) {
-        set_sync(RECXL_SYNC_NONE);
+    if (now.thread->sync_depth > 0 && --now.thread->sync_depth == 0) {
+        marks_set_sync(RECXL_SYNC_NONE, 0);
     }
 }
 

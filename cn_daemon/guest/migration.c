@@ -2,17 +2,10 @@
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
+#include "cn_daemon/guest/interrupts.h"
 #include "cn_daemon/guest/publish.h"
 #include "cn_daemon/guest/scheduler.h"
-
-enum message_kind {
-    MESSAGE_SPAWN,
-    MESSAGE_MIGRATE,
-    MESSAGE_RETURN,
-    MESSAGE_END,
-    MESSAGE_REGION, /* a thread has published its locals while it was away */
-    MESSAGE_KINDS
-};
+#include "cn_daemon/guest/written.h"
 
 /* The used parts of a slot: of the third and second stacks, and from the stack pointer to the end.
  */
@@ -35,7 +28,7 @@ struct guest_message {
     uint64_t part_bytes[PARTS]; /* they follow; 0 where the CNs share a process */
 };
 
-static void send_message(struct host *host, unsigned cn, const void *bytes, size_t size)
+void migration_send(struct host *host, unsigned cn, const void *bytes, size_t size)
 {
     host_note(host->cn,
               (struct note){.kind = NOTE_GUEST_MESSAGE, .node = cn, .bytes = bytes, .size = size});
@@ -56,7 +49,7 @@ void migration_spawn(struct host *host, uint32_t handle, void *argument)
     if (handle_cn(host, handle) == host->id) {
         start_thread(host, &message);
     } else {
-        send_message(host, handle_cn(host, handle), &message, sizeof message);
+        migration_send(host, handle_cn(host, handle), &message, sizeof message);
     }
 }
 
@@ -65,15 +58,25 @@ void migration_tell_region(struct host *host, const struct thread *thread)
 {
     struct guest_message message = {MESSAGE_REGION, thread->handle, .region = thread->region};
     if (handle_cn(host, thread->handle) != host->id) {
-        send_message(host, handle_cn(host, thread->handle), &message, sizeof message);
+        migration_send(host, handle_cn(host, thread->handle), &message, sizeof message);
+    }
+}
+
+void migration_interrupt(struct host *host, uint32_t handle)
+{
+    struct guest_message message = {MESSAGE_INTERRUPT, .handle = handle};
+    if (handle_cn(host, handle) == host->id) {
+        interrupt_receive(host, handle);
+    } else {
+        migration_send(host, handle_cn(host, handle), &message, sizeof message);
     }
 }
 
 void migration_end_everywhere(struct host *host)
 {
     for (unsigned cn = 0; cn < host->cns; cn++) {
-        send_message(host, cn, &(struct guest_message){.kind = MESSAGE_END},
-                     sizeof(struct guest_message));
+        migration_send(host, cn, &(struct guest_message){.kind = MESSAGE_END},
+                       sizeof(struct guest_message));
     }
     scheduler_end(host);
 }
@@ -100,8 +103,8 @@ void migration_send_thread(struct host *host, struct task *task)
     for (unsigned part = 0; part < PARTS; part++) {
         buffer_append(&task->sent, part_start(&message, part), message.part_bytes[part]);
     }
-    send_message(host, task->is_remote ? handle_cn(host, message.handle) : LIBC_CN,
-                 task->sent.bytes, task->sent.size);
+    migration_send(host, task->is_remote ? handle_cn(host, message.handle) : LIBC_CN,
+                   task->sent.bytes, task->sent.size);
     task->state = TASK_AWAY;
     if (task->is_remote) {
         task_destroy(host, task);
@@ -183,8 +186,10 @@ static bool read_message(struct guest_message *message, const uint8_t *bytes, si
 
 void migration_receive(struct host *host, const uint8_t *bytes, size_t size)
 {
-    struct guest_message message;
-    if (!read_message(&message, bytes, size)) {
+    struct guest_message message = {0};
+    memcpy(&message.kind, bytes, min_u64(size, sizeof message.kind));
+    if (message.kind == MESSAGE_WRITTEN ? !written_receive(host, bytes, size)
+                                        : !read_message(&message, bytes, size)) {
         fault_note(host, NOTE_FAULT, "protocol error: a program's runtime got a damaged message");
     } else if (message.kind == MESSAGE_END) {
         scheduler_end(host);
@@ -192,9 +197,12 @@ void migration_receive(struct host *host, const uint8_t *bytes, size_t size)
         receive_thread_back(host, &message, bytes + sizeof message);
     } else if (message.kind == MESSAGE_REGION) {
         publish_learn(host, handle_id(message.handle), (uint16_t)message.region);
+    } else if (message.kind == MESSAGE_INTERRUPT) {
+        interrupt_receive(host, message.handle);
     } else if (message.kind == MESSAGE_MIGRATE) {
         receive_thread(host, &message, bytes + sizeof message);
-    } else if (message.handle >> HANDLE_ID_BITS == host_generation(host->cn)) {
+    } else if (message.kind == MESSAGE_SPAWN &&
+               message.handle >> HANDLE_ID_BITS == host_generation(host->cn)) {
         start_thread(host, &message);
     }
 }

@@ -7,6 +7,20 @@
 
 #include "cn_daemon/guest/state.h"
 
+/* Each message starts with one of these, in 32 bits. */
+enum message_kind {
+    MESSAGE_SPAWN,
+    MESSAGE_MIGRATE,
+    MESSAGE_RETURN,
+    MESSAGE_END,
+    MESSAGE_REGION, /* a thread has published its locals while it was away */
+    MESSAGE_INTERRUPT,
+    MESSAGE_WRITTEN, /* see written.c */
+    MESSAGE_KINDS
+};
+
+void migration_send(struct host *host, unsigned cn, const void *bytes, size_t size);
+void migration_interrupt(struct host *host, uint32_t handle);
 void migration_spawn(struct host *host, uint32_t handle, void *argument);
 void migration_end_everywhere(struct host *host);
 /* From the scheduler, for a task that is TASK_MIGRATING. */

@@ -4,6 +4,7 @@
 
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/faults.h"
+#include "cn_daemon/guest/interrupts.h"
 #include "cn_daemon/guest/libc.h"
 #include "cn_daemon/guest/marks.h"
 #include "cn_daemon/guest/memory.h"
@@ -134,6 +135,7 @@ static void fire_timers(struct host *host, uint64_t now_ps)
         return;
     }
     host->next_timer_ps = NEVER;
+    interrupt_check_alarm(host, now_ps);
     for (struct task *task = host->tasks; task != NULL; task = task->next_of_host) {
         bool has_timer = task->state == TASK_ASLEEP && task->waits_for != NULL;
         if (has_timer && task->wake_ps <= now_ps) {
@@ -224,7 +226,7 @@ void scheduler_grant(const struct cpu *cpu)
     if (cpu->worker == NULL) {
         now.budget_granted = SETUP_TICK_INSTRUCTIONS;
     } else {
-        bool is_due = cpu->host->is_over || must_preempt(cpu) ||
+        bool is_due = cpu->host->is_over || must_preempt(cpu) || cpu->task->is_interrupted ||
                       recxl_now_ps(cpu->worker) >= cpu->host->next_timer_ps;
         now.budget_granted = is_due ? -1 : TICK_INSTRUCTIONS;
     }
@@ -235,6 +237,7 @@ static void reschedule(bool yields)
 {
     memory_sync();
     if (!now.is_timed) {
+        interrupt_check_alarm(now.cpu->host, 0);
         context_switch_out(TASK_READY);
         return;
     }
@@ -256,6 +259,7 @@ void recxl_tick(void)
     }
     spin_catch_up();
     reschedule(false);
+    interrupt_take_if_due();
 }
 
 void scheduler_yield(void)
@@ -309,7 +313,7 @@ static void fall_asleep(uintptr_t address, uint64_t until_ps, const char *what)
 {
     struct host *host = now.cpu->host;
     struct task *task = now.cpu->task;
-    if (until_ps > recxl_now_ps(now.worker)) {
+    if (until_ps > recxl_now_ps(now.worker) && !task->skips_sleep) {
         task->wake_ps = until_ps;
         task->waits_for = what;
         task->waits_at = address;
@@ -327,7 +331,8 @@ void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_p
     struct host *host = now.cpu->host;
     struct task *task = now.cpu->task;
     bool unchanged = true;
-    while (unchanged && task->news_seen == host->news && until_ps > recxl_now_ps(now.worker)) {
+    while (unchanged && !task->skips_sleep && !interrupt_is_due() &&
+           task->news_seen == host->news && until_ps > recxl_now_ps(now.worker)) {
         task->notified = false;
         for (size_t i = 0; unchanged && i < count; i++) {
             unchanged = begin_watch(task, &watches[i], &until_ps);
@@ -336,6 +341,11 @@ void scheduler_sleep(const struct watch *watches, size_t count, uint64_t until_p
             fall_asleep(count > 0 ? watches[0].address : 0, until_ps, what);
         }
         task->line_count = 0;
+    }
+    task->skips_sleep = false;
+    if (task->is_interrupted) {
+        memory_spend();
+        scheduler_grant(now.cpu);
     }
     if (task->news_seen != host->news) {
         task->news_seen = host->news;
@@ -349,4 +359,5 @@ void scheduler_await(const bool *is_done, uintptr_t address, uint64_t until_ps, 
     if (!*is_done) {
         fall_asleep(address, until_ps, what);
     }
+    now.cpu->task->skips_sleep = false;
 }

@@ -1,6 +1,7 @@
 /* The runtime's side of services.h and of <recxl.h>. */
 #include "cn_daemon/guest/context.h"
 #include "cn_daemon/guest/deadline.h"
+#include "cn_daemon/guest/mappings.h"
 #include "cn_daemon/guest/memory.h"
 #include "cn_daemon/guest/migration.h"
 #include "cn_daemon/guest/recxl.h"
@@ -16,7 +17,7 @@ enum {
 /* Behind the stubs in spin.c, which give them their public names. */
 void services_pause(void);
 void services_nothing(void);
-void services_sleep(uint64_t span_ps);
+uint64_t services_sleep(uint64_t span_ps);
 void services_yield(void);
 
 uint64_t recxl_cycles_read;
@@ -67,6 +68,7 @@ void recxl_sys_end_thread(void)
 
 void recxl_sys_exit(int status)
 {
+    mappings_save_all();
     recxl_mfence();
     host_note(now.cpu->host->cn, (struct note){.kind = NOTE_EXIT, .value = (uint8_t)status});
     if (now.is_timed) {
@@ -154,12 +156,14 @@ void recxl_sys_end_lock_step(enum lock_step step)
     }
 }
 
-void services_sleep(uint64_t span_ps)
+uint64_t services_sleep(uint64_t span_ps)
 {
-    uint64_t deadline_ps = span_ps > LONGEST_SLEEP_PS ? NO_DEADLINE : clock_ps() + span_ps;
+    uint64_t deadline_ps = span_ps > LONGEST_SLEEP_PS ? UNTIL_INTERRUPTED : clock_ps() + span_ps;
     recxl_spin_countdown -= HOOKS_PER_SLEEP;
     while (wait_until(NULL, 0, deadline_ps, "the end of a sleep")) {
     }
+    return deadline_ps == UNTIL_INTERRUPTED ? span_ps
+                                            : deadline_ps - min_u64(clock_ps(), deadline_ps);
 }
 
 void services_pause(void)
@@ -174,6 +178,7 @@ void services_yield(void)
     recxl_budget -= YIELD_INSTRUCTIONS;
     scheduler_yield();
     spin_note_delay(clock_ps() - before_ps);
+    interrupt_take_if_due();
 }
 
 unsigned recxl_sys_live_cns(void)

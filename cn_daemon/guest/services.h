@@ -4,6 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 #include "libnode/sync_ops.h"
 
@@ -15,6 +16,8 @@
 #endif
 
 #define NO_DEADLINE UINT64_MAX
+/* An interruption ends a wait with this or an earlier deadline. See interrupts.h. */
+#define UNTIL_INTERRUPTED (NO_DEADLINE - 1)
 
 /* The heap. Main's second stack lies just below it. */
 #define HEAP_START ((uintptr_t)0x100000000000)
@@ -37,6 +40,10 @@ _Noreturn void recxl_sys_end_thread(void);
 _Noreturn void recxl_sys_exit(int status);
 /* `what` is a constant string, here and below. */
 _Noreturn void recxl_sys_refuse(const char *what);
+_Noreturn void recxl_sys_refuse_process(const char *what);
+_Noreturn void recxl_sys_die_of(int signal);
+/* Adds a warning to the run's result, once. */
+void recxl_sys_warn(const char *what);
 /* The thread would wait for ever, for `what`, which the dead thread `handle` holds. */
 _Noreturn void recxl_sys_give_up(const char *what, const void *address, uint32_t handle);
 
@@ -72,7 +79,8 @@ bool recxl_sys_is_ideal(void) __attribute__((const));
 struct sync_result recxl_sys_ideal(const void *object, struct sync_call call, uint64_t deadline_ps,
                                    const char *what);
 uint64_t recxl_sys_now_ps(void);
-void recxl_sys_sleep(uint64_t span_ps);
+/* Returns the time that is left, if it is interrupted. */
+uint64_t recxl_sys_sleep(uint64_t span_ps);
 void recxl_sys_yield(void);
 
 /*
@@ -91,7 +99,42 @@ bool recxl_sys_is_heap(const void *address);
 void recxl_sys_enter_libc(void);
 void recxl_sys_leave_libc(void);
 
+void recxl_sys_interrupt(uint32_t handle);
+/* Calls recxl_program_interrupted, if the thread has been interrupted. */
+void recxl_sys_take_interruption(void);
+/* From main, which is then interrupted at that time. 0 is never. */
+void recxl_sys_set_alarm(uint64_t due_ps);
+/* Rounding, and the treatment of denormals and exceptions. */
+uint32_t recxl_sys_float_modes(void);
+void recxl_sys_set_float_modes(uint32_t modes);
+
+enum page_change {
+    PAGES_UNMAP,
+    PAGES_SAVE,
+    PAGES_ALLOW_WRITES,
+    PAGES_DISCARD,
+};
+
+/* These two take whole pages. `fixed` may be NULL, and `fd` is -1 for no file. */
+void *recxl_sys_map(void *fixed, size_t bytes, bool is_shared, bool is_writable, int fd,
+                    off_t offset);
+/* Returns how many of the bytes have ever been in a mapping. */
+size_t recxl_sys_change_pages(void *start, size_t bytes, enum page_change change);
+/* As pread or pwrite, or with an offset of -1 as read or write. */
+ssize_t recxl_sys_transfer(int fd, NOT_KEPT void *bytes, size_t size, off_t offset, bool writes);
+int recxl_sys_resize(int fd, off_t size);
+/* Saves the file's mappings. The caller holds the C library. */
+void recxl_sys_save_file(int fd);
+
 /* The support library's side. */
+/* Zeroed pages of the heap, or NULL. */
+void *recxl_program_take_pages(size_t bytes);
+void recxl_program_interrupted(void);
+void recxl_program_cancellation_point(void);
+/* As sigprocmask, for sigsetjmp and siglongjmp. */
+int recxl_program_mask(int how, const void *set, void *old);
+/* The program's own exit, for when the C library calls that. */
+_Noreturn void recxl_program_exit(int status);
 _Noreturn void recxl_program_main(char **argv);
 _Noreturn void recxl_program_thread(void *argument);
 extern size_t recxl_heap_used;

@@ -42,6 +42,9 @@ struct thread {
     bool in_libc_call;
     enum recxl_sync sync;
     unsigned sync_depth;
+    bool was_ever_interrupted;
+    bool ends_next_wait;
+    bool has_moved_bytes; /* in this call of the C library */
 
     /* The atomic that is open. */
     uintptr_t opened;
@@ -74,6 +77,8 @@ struct task {
     bool is_remote; /* it belongs to another CN, and has migrated here */
     unsigned core;  /* that it last ran on */
     uint32_t news_seen;
+    bool is_interrupted;
+    bool skips_sleep; /* once, so that it sees the interruption */
 
     uint64_t wake_ps;
     bool notified; /* of a change or of news, since it began to watch */
@@ -134,7 +139,10 @@ struct host {
     uint64_t atomics; /* made while there were more tasks than cores */
     struct task_queue ready;
     uint64_t next_timer_ps; /* no timer is earlier */
+    uint64_t alarm_ps;      /* on the program's clock, or 0 */
     bool is_over;
+
+    uint8_t *written; /* see written.h */
 
     uint32_t news;
     struct view view;

@@ -9,6 +9,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "cn_daemon/guest/mappings.h"
 #include "cn_daemon/guest/memory.h"
 #include "cn_daemon/guest/scheduler.h"
 
@@ -106,13 +107,8 @@ static void send_output(enum note_kind kind, const uint8_t *bytes, size_t size)
     }
 }
 
-ssize_t __wrap_write(int fd, const void *from, size_t size)
+static ssize_t write_at(int fd, const void *from, size_t size, off_t offset)
 {
-    if (!is_program_call()) {
-        return syscall(SYS_write, fd > 0 && fd <= STDERR_FILENO ? outputs[fd].emulator_fd : fd,
-                       from, size);
-    }
-    now.thread->in_libc_call = false;
     uint8_t *bounce = is_in_model((uintptr_t)from) ? mem_alloc(size + LINE_BYTES, 1) : NULL;
     if (bounce != NULL) {
         /* The target's lines decide how the loads are split, and the host's malloc must not. */
@@ -120,13 +116,16 @@ ssize_t __wrap_write(int fd, const void *from, size_t size)
     }
     enum note_kind kind = output_kind(fd);
     ssize_t written = (ssize_t)size;
-    if (kind == NOTE_KINDS) {
-        written = syscall(SYS_write, fd, from, size);
-    } else {
+    if (kind != NOTE_KINDS) {
         send_output(kind, from, size);
+    } else {
+        mappings_check_size(fd);
+        written = syscall(offset < 0 ? SYS_write : SYS_pwrite64, fd, from, size, offset);
+    }
+    if (kind == NOTE_KINDS && written > 0) {
+        mappings_after_write(fd, offset, (size_t)written);
     }
     free(bounce);
-    now.thread->in_libc_call = true;
     return written;
 }
 
@@ -142,19 +141,47 @@ static void await_input(int fd)
     }
 }
 
+static ssize_t read_at(int fd, void *to, size_t size, off_t offset)
+{
+    await_input(fd);
+    mappings_before_read(fd, offset, size);
+    void *bounce = is_in_model((uintptr_t)to) ? mem_alloc(size, 1) : NULL;
+    ssize_t got = syscall(offset < 0 ? SYS_read : SYS_pread64, fd, bounce != NULL ? bounce : to,
+                          size, offset);
+    if (bounce != NULL && got > 0) {
+        recxl_copy(to, bounce, (size_t)got);
+    }
+    free(bounce);
+    return got;
+}
+
+ssize_t recxl_sys_transfer(int fd, void *bytes, size_t size, off_t offset, bool writes)
+{
+    recxl_sys_enter_libc();
+    ssize_t moved = writes ? write_at(fd, bytes, size, offset) : read_at(fd, bytes, size, offset);
+    recxl_sys_leave_libc();
+    return moved;
+}
+
+ssize_t __wrap_write(int fd, const void *from, size_t size)
+{
+    if (!is_program_call()) {
+        return syscall(SYS_write, fd > 0 && fd <= STDERR_FILENO ? outputs[fd].emulator_fd : fd,
+                       from, size);
+    }
+    now.thread->in_libc_call = false;
+    ssize_t written = write_at(fd, from, size, -1);
+    now.thread->in_libc_call = now.thread->has_moved_bytes = true;
+    return written;
+}
+
 ssize_t __wrap_read(int fd, void *to, size_t size)
 {
     if (!is_program_call()) {
         return syscall(SYS_read, fd, to, size);
     }
     now.thread->in_libc_call = false;
-    await_input(fd);
-    void *bounce = is_in_model((uintptr_t)to) ? mem_alloc(size, 1) : NULL;
-    ssize_t got = syscall(SYS_read, fd, bounce != NULL ? bounce : to, size);
-    if (bounce != NULL && got > 0) {
-        recxl_copy(to, bounce, (size_t)got);
-    }
-    free(bounce);
-    now.thread->in_libc_call = true;
+    ssize_t got = read_at(fd, to, size, -1);
+    now.thread->in_libc_call = now.thread->has_moved_bytes = true;
     return got;
 }

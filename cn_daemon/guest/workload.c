@@ -36,6 +36,7 @@ static void attach(void *state, struct threads *cn)
     host->cn = cn;
     host->id = host_id(cn);
     host->view = *host_view(cn);
+    host->written = host_written_pages(cn);
     now.slot_ps = host_slot_ps(cn);
 }
 

@@ -52,7 +52,8 @@ enum note_kind {
     NOTE_SYNC,          /* a struct sync_message, to or from the switch's arbiter */
     NOTE_REGION_EDGE,   /* `node` is an enum region_edge, at time `value`; also sent down */
 
-    NOTE_TALLY, /* a struct tally up to time `value`; `node` is its enum tally_span */
+    NOTE_TALLY,   /* a struct tally up to time `value`; `node` is its enum tally_span */
+    NOTE_WARNING, /* text: how a real program's run differs from a native one */
     NOTE_KINDS,
 
     NOTE_LETTER = NOTE_GUEST_MESSAGE, /* its earlier name */

@@ -26,7 +26,7 @@ enum sync_op {
     SYNC_COND_AWAIT, /* never leaves the CN */
 
     /* From a CN's runtime to the arbiter. */
-    SYNC_CANCEL, /* the thread's deadline has passed */
+    SYNC_CANCEL, /* the thread's deadline has passed, or it is interrupted */
     SYNC_UPDATE, /* the new state of a borrowed object */
     SYNC_RETURN,
     SYNC_DEATH, /* the threads of `life`, and of that CN's earlier ones, are known to be dead */

@@ -72,20 +72,24 @@ static struct queued_request dequeue(struct arbiter *arbiter, struct sync_queue 
     return request;
 }
 
-/* Times out the CN's requests for that thread, or with a thread of 0 all of them. */
-static void withdraw(struct sw *sw, struct sync_queue *queue, unsigned cn, uint32_t thread)
+/* Times out the CN's requests for that thread, or with a thread of 0 all of them. True if it had
+ * any. */
+static bool withdraw(struct sw *sw, struct sync_queue *queue, unsigned cn, uint32_t thread)
 {
     struct sync_queue kept = {0};
+    bool has_any = false;
     while (queue->first != 0) {
         struct queued_request request = dequeue(&sw->arbiter, queue);
         if (request.sender == cn && request.message.call.op <= SYNC_COND_ENTER &&
             (thread == 0 || request.message.thread == thread)) {
             answer(sw, &request, (struct sync_result){.outcome = ETIMEDOUT});
+            has_any = true;
         } else {
             enqueue(&sw->arbiter, &kept, request);
         }
     }
     *queue = kept;
+    return has_any;
 }
 
 static enum holder_fate fate_of_holder(const struct arbiter *arbiter,
@@ -193,7 +197,8 @@ static void take_request(struct sw *sw, struct sync_object *object, struct queue
         object->state = (struct sync_state){.units = call.value};
         object->arrived = 0;
     } else if (call.op == SYNC_CANCEL) {
-        withdraw(sw, &object->waiting, request.sender, request.message.thread);
+        bool was_waiting = withdraw(sw, &object->waiting, request.sender, request.message.thread);
+        object->arrived -= was_waiting && object->arrived > 0; /* it has left a barrier */
         serve_waiters(sw, object);
         tell_pollers(sw, object);
     }

@@ -82,6 +82,8 @@ static void take_program_note(struct sw *sw, const struct note *note)
         set_outcome(sw, OUTCOME_STUCK);
         lines_add(&sw->events.reasons, "%.*s", (int)min_u64(note->size, MAX_TEXT_BYTES),
                   (const char *)note->bytes);
+    } else if (note->kind == NOTE_WARNING) {
+        lines_add_once(&sw->events.warnings, note->bytes, note->size);
     } else if (note->kind == NOTE_EXIT && !run->exited) {
         run->exited = true;
         run->exit_status = note->value;

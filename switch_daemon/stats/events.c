@@ -68,6 +68,16 @@ void lines_add(struct lines *lines, const char *format, ...)
     lines->count++;
 }
 
+void lines_add_once(struct lines *lines, const uint8_t *text, size_t size)
+{
+    for (size_t i = 0; i < min_u64(lines->count, MAX_LINES_KEPT); i++) {
+        if (strlen(lines->texts[i]) == size && memcmp(lines->texts[i], text, size) == 0) {
+            return;
+        }
+    }
+    lines_add(lines, "%.*s", (int)min_u64(size, MAX_TEXT_BYTES), (const char *)text);
+}
+
 json_t *lines_to_json(const struct lines *lines)
 {
     json_t *list = json_array();

@@ -34,4 +34,5 @@ json_t *events_to_json(const struct events *events);
 void events_free(struct events *events);
 
 void lines_add(struct lines *lines, const char *format, ...) PRINTF_LIKE(2);
+void lines_add_once(struct lines *lines, const uint8_t *text, size_t size);
 json_t *lines_to_json(const struct lines *lines);

@@ -20,6 +20,7 @@ function(program name compiler source)
                 ${PROJECT_BINARY_DIR}/lib/recxl/support.o
                 ${PROJECT_BINARY_DIR}/lib/recxl/support-cxx.o
                 ${PROJECT_BINARY_DIR}/lib/recxl/openmp.a
+                ${PROJECT_BINARY_DIR}/lib/recxl/support-numa.o
         VERBATIM)
     set(built ${built} ${output} PARENT_SCOPE)
 endfunction()
@@ -38,6 +39,11 @@ foreach(name overlap guesses locals)
 endforeach()
 program(assembly ${cc} cases/assembly.c -O2 -Wall -Wextra)
 program(assembly-O0 ${cc} cases/assembly.c -O0)
+program(mappings ${cc} cases/mappings.c -O2 -Wall -Wextra)
+program(mappings-native ${CLANG} cases/mappings.c -O1)
+program(signals ${cc} cases/signals.c -O2 -Wall -Wextra)
+program(signals-native ${CLANG} cases/signals.c -O1)
+program(libraries ${cc} cases/libraries.c -O2 -Wall -Wextra -lnuma)
 program(one_thread ${cc} cases/one_thread.c -O2)
 program(cxx ${cxx} cases/cxx.cpp -O1 -Wall -Wextra)
 program(library-native ${CLANG} cases/library.c -O1)
@@ -53,7 +59,7 @@ add_custom_target(program_cases DEPENDS ${built})
 add_dependencies(program_cases program_parts)
 
 foreach(name test_assembly test_programs test_mishaps test_regions test_builds test_window test_sync
-             test_openmp)
+             test_openmp test_posix)
     recxl_test(${name} process_harness)
     add_dependencies(${name} program_cases)
 endforeach()

@@ -41,6 +41,10 @@ static int conclude(const json_t *status)
 {
     const json_t *reasons = json_object_get(status, "reasons");
     const json_t *own = json_object_get(json_object_get(status, "program"), "exit_status");
+    const json_t *warnings = json_object_get(status, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        print_error(formatted("warning: %s", json_string_value(json_array_get(warnings, i))).text);
+    }
     for (size_t i = 0; i < json_array_size(reasons); i++) {
         print_error(json_string_value(json_array_get(reasons, i)));
     }

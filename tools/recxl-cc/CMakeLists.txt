@@ -47,6 +47,6 @@ add_dependencies(program_parts runtime_object support_objects)
 install(TARGETS recxl-cc DESTINATION bin)
 install(FILES ${PROJECT_BINARY_DIR}/bin/recxl-c++ DESTINATION bin)
 install(FILES program.ld ${parts}/runtime.o ${parts}/support.o ${parts}/support-cxx.o
-              ${parts}/openmp.a
+              ${parts}/openmp.a ${parts}/support-numa.o
         DESTINATION lib/recxl)
 install(DIRECTORY ${parts}/include DESTINATION lib/recxl)

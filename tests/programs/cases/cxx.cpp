@@ -184,6 +184,24 @@ void futures()
     std::cout << letters << ' ' << std::async(std::launch::async, only_once).get() << std::endl;
 }
 
+void *wait_in_scope(void *gone)
+{
+    std::mutex mutex;
+    std::condition_variable never;
+    std::shared_ptr<void> guard(gone, [](void *flag) { *static_cast<bool *>(flag) = true; });
+    for (std::unique_lock<std::mutex> lock(mutex);;) {
+        never.wait(lock);
+    }
+}
+
+void cancellation()
+{
+    bool gone = false;
+    pthread_t thread = spawn(wait_in_scope, &gone);
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    CHECK(pthread_cancel(thread) == 0 && join(thread) == PTHREAD_CANCELED && gone);
+}
+
 } // namespace
 
 int main(int argc, char **argv) // NOLINT(bugprone-exception-escape)
@@ -193,5 +211,6 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape)
     CASE(streams)
     CASE(lifetimes)
     CASE(futures)
+    CASE(cancellation)
     return EXIT_FAILURE;
 }

@@ -5,14 +5,21 @@
 #include "cn_daemon/guest/hooks.h"
 #include "tools/common/words.h"
 
+#define PROCESSES                                                                            \
+    "fork vfork _Fork clone daemon exec[lv]* fexecve system popen posix_spawn posix_spawnp " \
+    "forkpty wait wait[34] waitpid waitid wordexp"
+
 /* They would act on one CN's process, or wait in the kernel, or the support library lacks them. */
-#define REFUSED                                                                                \
-    "fork vfork _Fork clone daemon exec[lv]* fexecve system popen posix_spawn posix_spawnp "   \
-    "forkpty "                                                                                 \
-    "wait wait[34] waitpid waitid dlopen dlmopen kill killpg sigqueue alarm ualarm setitimer " \
-    "timer_create sigwait* sigtimedwait sigsuspend pause getcontext setcontext makecontext "   \
-    "swapcontext brk sbrk shm* mremap pipe pipe2 socket socketpair eventfd mq_* aio_* "        \
-    "initstate setstate lcong48 pthread_* sem_* thrd_* mtx_* cnd_* tss_*"
+#define REFUSED                                                                                  \
+    "dlopen dlmopen getcontext setcontext makecontext swapcontext initstate setstate lcong48 "   \
+    "killpg tgkill gsignal ssignal sigqueue sigset sighold sigrelse sigignore siginterrupt "     \
+    "*sigpause sigblock sig[gs]etmask sigstack bsd_signal sysv_signal signalfd "                 \
+    "ualarm timer_create timerfd_* clock_settime clock_adjtime settimeofday adjtime* ftime "     \
+    "brk sbrk mremap remap_file_pages mincore pkey_* process_vm_* shm[!_]* "                     \
+    "sem[cgot]* msg[cgrs]* pipe pipe2 mkfifo* socket socketpair eventfd epoll_* inotify_* mq_* " \
+    "aio_* lio_* getaddrinfo_a splice tee vmsplice copy_file_range p*v2 __p*poll_chk "           \
+    "cuserid ptsname getpass l64a q[ef]cvt getmntent getut* "                                    \
+    "pthread_* *pthread_*_defer *pthread_*_restore sem_* thrd_* mtx_* cnd_* tss_*"
 
 /* These are in the C library, and have no state but the caller's arguments and thread-local data.
  */
@@ -25,7 +32,7 @@
     "rand_r *48_r *random_r *state_r [ejn]rand48 hton[ls] ntoh[ls] inet_[pn]to[np] *basename "    \
     "dirname difftime getpagesize *jmp* __errno_location __stack_chk_fail* __chk_fail "           \
     "__fortify_fail __tls_get_addr _dl_* __x86_* abort *locale *nl_langinfo* localeconv "         \
-    "pthread_*attr_[!n]* sig*set sigismember __sched_cpucount __fdelt_chk gettext dgettext"
+    "pthread_*attr_[!n]* sig?*set sigismember __sched_cpucount __fdelt_chk gettext dgettext"
 
 #define STATEFUL_ALL_THE_SAME "memfd_create mbind *asprintf* strptime*"
 
@@ -53,8 +60,9 @@ void import_redirect(const char *name, struct buffer *stubs, struct buffer *rena
     buffer_printf(stubs, ".globl recxl.%s\nrecxl.%s:\n", name, name);
     if (hook != NULL) {
         buffer_printf(stubs, "jmp %s\n.text\n", hook);
-    } else if (word_matches(name, REFUSED)) {
-        buffer_printf(stubs, "mov $1f, %%edi\njmp recxl_sys_refuse\n1: .string \"%s\"\n", name);
+    } else if (word_matches(name, REFUSED " " PROCESSES)) {
+        buffer_printf(stubs, "mov $1f, %%edi\njmp recxl_sys_refuse%s\n1: .string \"%s\"\n",
+                      word_matches(name, PROCESSES) ? "_process" : "", name);
     } else {
         buffer_printf(stubs, "mov $%s, %%r11d\njmp recxl_call_libc\n",
                       name + (is_explicit ? strlen(LIBC_PREFIX) : 0));

@@ -13,10 +13,10 @@
     "--wrap=_ZSt17rethrow_exceptionNSt15__exception_ptr13exception_ptrE," \
     "--wrap=_ZNSt15__exception_ptr13exception_ptr9_M_addrefEv,"           \
     "--wrap=_ZNSt15__exception_ptr13exception_ptr10_M_releaseEv"
-/* libc_heap.c and streams.c in cn_daemon/guest have these. */
+/* libc.c, libc_heap.c and streams.c in cn_daemon/guest have these. */
 #define RUNTIME_WRAPS                                                                       \
     "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free,--wrap=read,--wrap=__read," \
-    "--wrap=write,--wrap=__write"
+    "--wrap=write,--wrap=__write,--wrap=exit,--wrap=__sigprocmask"
 
 struct files {
     const char *merged;
@@ -24,6 +24,38 @@ struct files {
     const char *renames;
     const char *stubs;
 };
+
+static bool has_library(const struct request *request, const char *name, const char *suffix)
+{
+    const struct words *items = &request->link_items;
+    struct words command = clang_command(false);
+    struct buffer path = {0};
+    for (size_t i = 0; i < items->count; i++) {
+        if (word_matches(items->items[i], "-L*")) {
+            words_printf(&command, "-B%s",
+                         items->items[i][2] != '\0' ? items->items[i] + 2 : items->items[i + 1]);
+        }
+    }
+    words_printf(&command, "-print-file-name=lib%s%s", name, suffix);
+    bool has = tool_run(&command, &path) && strchr(buffer_text(&path), '/') != NULL;
+    buffer_free(&path);
+    return has;
+}
+
+/* The linker would only say that it cannot find one. Returns false. */
+static bool explain_missing_libraries(const struct request *request)
+{
+    for (size_t i = 0; i < request->link_items.count; i++) {
+        const char *item = request->link_items.items[i];
+        if (word_matches(item, "-l?*") && has_library(request, item + 2, ".so") &&
+            !has_library(request, item + 2, ".a")) {
+            print_error("lib%s exists only as a shared library, and a program is one static file; "
+                        "build lib%s.a from its source with recxl-cc, and name its folder with -L",
+                        item + 2, item + 2);
+        }
+    }
+    return false;
+}
 
 static bool merge(struct toolchain *toolchain, const struct request *request, const char *output)
 {
@@ -40,6 +72,9 @@ static bool merge(struct toolchain *toolchain, const struct request *request, co
     if (!request->is_relocatable) {
         words_printf(&command, "%s/openmp.a", toolchain->lib_dir);
         words_printf(&command, "%s/support.o", toolchain->lib_dir);
+        if (request->links_numa) {
+            words_printf(&command, "%s/support-numa.o", toolchain->lib_dir);
+        }
         if (request->links_cxx) {
             words_printf(&command, "%s/support-cxx.o", toolchain->lib_dir);
             words_add_split(&command, CXX_WRAPS " -lstdc++");
@@ -47,12 +82,12 @@ static bool merge(struct toolchain *toolchain, const struct request *request, co
         words_add(&command, "-lm");
     }
     if (request->is_relocatable || request->allows_foreign_atomics) {
-        return tool_run(&command, NULL);
+        return (tool_run(&command, NULL) || explain_missing_libraries(request));
     }
     const char *map = toolchain_temp_file(toolchain, "merged.map");
     words_add(&command, "-Xlinker");
     words_printf(&command, "-Map=%s", map);
-    return tool_run(&command, NULL) && foreign_check(map);
+    return (tool_run(&command, NULL) || explain_missing_libraries(request)) && foreign_check(map);
 }
 
 /* Each line is a name, a space, a letter for its kind, and more. `text` starts with a newline. */
@@ -122,8 +157,7 @@ static bool write_stubs(const struct files *files)
 static bool hide_symbols(const struct files *files)
 {
     struct words command = {0};
-    words_add_split(&command,
-                    "objcopy -G recxl_program_main -G recxl_program_thread -G recxl_heap_used");
+    words_add_split(&command, "objcopy --wildcard -G recxl_program_* -G recxl_heap_used");
     words_printf(&command, "--redefine-syms=%s", files->renames);
     words_add(&command, files->merged);
     words_add(&command, files->program);

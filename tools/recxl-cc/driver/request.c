@@ -1,6 +1,7 @@
 #include "tools/recxl-cc/driver/request.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +21,8 @@
     "-Wl,--export-dynamic -Wl,-E -fuse-ld=*"
 /* Ours is linked whenever a program calls it. */
 #define OPENMP_LIBRARIES "-lomp -lgomp -liomp5 *libomp.[as]* *libgomp.[as]* *libiomp5.[as]*"
+#define ALLOCATORS \
+    "jemalloc* tcmalloc* mimalloc* tbbmalloc_proxy* hoard hoard.* snmallocshim* rpmallocwrap*"
 #define FOR_FINAL_LINK "-s -Wl,-s -Wl,--strip-* -Wl,-Map* -Wl,--build-id* -Wl,-z,* -z"
 
 enum {
@@ -101,6 +104,23 @@ static void add_source(struct request *request, const char *path, const char *la
     words_add(&request->link_items, path);
 }
 
+/* True if the support library takes the place of this library, which is a flag or a path. */
+static bool replace_library(struct request *request, const char *word)
+{
+    const char *name = word_matches(word, "-l*")                         ? word + strlen("-l")
+                       : word_matches(basename(word), "lib*.a lib*.so*") ? basename(word) + 3
+                                                                         : "";
+    bool is_allocator = word_matches(name, ALLOCATORS);
+    if (is_allocator) {
+        fprintf(stderr,
+                "%s: warning: %s is left out, since only recxl-cc's own malloc gives out CXL "
+                "memory; build the program without calls that only that library has\n",
+                program_invocation_short_name, word);
+    }
+    request->links_numa |= word_matches(name, "numa numa.*");
+    return is_allocator || word_matches(name, "numa numa.*");
+}
+
 /* Build systems name a library by the path of its shared form. */
 static bool add_shared_library(struct request *request, const char *path, struct error *error)
 {
@@ -112,7 +132,7 @@ static bool add_shared_library(struct request *request, const char *path, struct
     return access(request->link_items.items[request->link_items.count - 1], R_OK) == 0 ||
            error_set(error,
                      "%s is a shared library with no static one beside it, and a program is "
-                     "one static file",
+                     "one static file; build it from its source with recxl-cc",
                      path);
 }
 
@@ -184,7 +204,7 @@ static bool take_word(struct request *request, size_t *index, const char **langu
             return error_set(error, "%s is not supported: %s", word, REFUSED[i].why);
         }
     }
-    if (word_matches(word, OPENMP_LIBRARIES)) {
+    if (word_matches(word, OPENMP_LIBRARIES) || replace_library(request, word)) {
         return true;
     }
     if (word_matches(word, MAKES_NO_CODE) && !(is_flag && word_matches(word, "*.h*"))) {

@@ -20,6 +20,7 @@ struct source {
 struct request {
     bool is_cxx;
     bool links_cxx;
+    bool links_numa;
     enum goal goal;
     const char *output; /* points into `all`; may be NULL */
     bool has_debug_info;

@@ -18,10 +18,12 @@ function(support_object name)
     target_compile_options(${name}-lint PRIVATE -fno-builtin -fexceptions)
 endfunction()
 
-support_object(support barrier.c c11_threads.c clocks.c condition.c files.c heap.c locals.c locks.c
+support_object(support cancel.c mmap.c named_semaphores.c signals.c sleeps.c thread_settings.c
+               barrier.c c11_threads.c clocks.c condition.c files.c heap.c locals.c locks.c
                mutex.c random.c registry.c rwlock.c semaphore.c sort.c spin_lock.c start.c strings.c sync.c
                system.c threads.c turnstile.c wide_atomics.c)
 support_object(support-cxx containers.c exceptions.c)
+support_object(support-numa numa.c)
 
 # An archive, so that only a program which calls the OpenMP runtime gets it.
 support_object(openmp openmp/api.c openmp/dependences.c openmp/environment.c openmp/exclusion.c
@@ -33,4 +35,5 @@ add_custom_command(OUTPUT ${parts}/openmp.a
     COMMAND ar rcs ${parts}/openmp.a openmp.o
     DEPENDS ${parts}/openmp.o
     VERBATIM)
-add_custom_target(support_objects DEPENDS ${parts}/support.o ${parts}/support-cxx.o ${parts}/openmp.a)
+add_custom_target(support_objects DEPENDS ${parts}/support.o ${parts}/support-cxx.o ${parts}/openmp.a
+                  ${parts}/support-numa.o)

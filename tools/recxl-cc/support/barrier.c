@@ -123,7 +123,9 @@ static int wait_in_memory(struct barrier *barrier)
     for (uint64_t opened;
          (opened = LOAD(barrier->opened)) < self->round_end &&
          (recxl_sys_epoch() == epoch || LOAD(barrier->arrived) < self->round_end);) {
-        recxl_sys_wait(&barrier->opened, (uint32_t)opened, NO_DEADLINE, "a barrier");
+        if (!recxl_sys_wait(&barrier->opened, (uint32_t)opened, UNTIL_INTERRUPTED, "a barrier")) {
+            recxl_sys_take_interruption();
+        }
     }
     return self->is_counted == COUNTED_LAST ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
 }
@@ -132,7 +134,8 @@ int pthread_barrier_wait(pthread_barrier_t *opaque)
 {
     COUNT_TIME_AS(barrier);
     if (recxl_sys_is_ideal()) {
-        struct sync_result result = ideal(opaque, SYNC_BARRIER_WAIT, 0, NO_DEADLINE, "a barrier");
+        struct sync_result result =
+            ideal(opaque, SYNC_BARRIER_WAIT, 0, UNTIL_INTERRUPTED, "a barrier");
         return result.outcome == 0 && result.value != 0 ? PTHREAD_BARRIER_SERIAL_THREAD
                                                         : result.outcome;
     }

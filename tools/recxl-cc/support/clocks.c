@@ -6,11 +6,7 @@
 #include <sys/times.h>
 #include <unistd.h>
 
-#include "tools/recxl-cc/support/support.h"
-
-#define PS_PER_NS UINT64_C(1000)
-#define PS_PER_US UINT64_C(1000000)
-#define PS_PER_S UINT64_C(1000000000000)
+#include "tools/recxl-cc/support/signals.h"
 
 enum {
     TICKS_PER_S = 100,
@@ -24,18 +20,39 @@ static __thread char date[DATE_BYTES];
 uint64_t support_picoseconds(NOT_KEPT const struct timespec *time)
 {
     if (time == NULL || time->tv_sec > LAST_SECOND) {
-        return NO_DEADLINE;
+        return UNTIL_INTERRUPTED;
     }
     return time->tv_sec < 0
                ? 0
                : (uint64_t)time->tv_sec * PS_PER_S + (uint64_t)time->tv_nsec * PS_PER_NS;
 }
 
+struct timespec support_timespec(uint64_t time_ps)
+{
+    return (struct timespec){(time_t)(time_ps / PS_PER_S), (long)(time_ps % PS_PER_S / PS_PER_NS)};
+}
+
+static void warn_of_processor_time(void)
+{
+    recxl_sys_warn("a clock of processor time reads the model time, as every other clock does");
+}
+
 int clock_gettime(clockid_t clock, struct timespec *time)
 {
-    (void)clock;
-    uint64_t now_ps = recxl_sys_now_ps();
-    *time = (struct timespec){(time_t)(now_ps / PS_PER_S), (long)(now_ps % PS_PER_S / PS_PER_NS)};
+    if (clock > CLOCK_TAI) {
+        return support_fail(EINVAL);
+    }
+    if (clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID) {
+        warn_of_processor_time();
+    }
+    *time = support_timespec(recxl_sys_now_ps());
+    return 0;
+}
+
+int pthread_getcpuclockid(pthread_t thread, clockid_t *clock)
+{
+    (void)thread;
+    *clock = CLOCK_THREAD_CPUTIME_ID;
     return 0;
 }
 
@@ -66,6 +83,7 @@ time_t time(time_t *to)
 
 clock_t clock(void)
 {
+    warn_of_processor_time();
     return (clock_t)(recxl_sys_now_ps() / PS_PER_US);
 }
 
@@ -73,6 +91,7 @@ clock_t times(struct tms *to)
 {
     clock_t ticks = (clock_t)(recxl_sys_now_ps() / (PS_PER_S / TICKS_PER_S));
     if (to != NULL) {
+        warn_of_processor_time();
         *to = (struct tms){.tms_utime = ticks};
     }
     return ticks;
@@ -81,38 +100,9 @@ clock_t times(struct tms *to)
 int getrusage(__rusage_who_t who, struct rusage *usage)
 {
     (void)who;
+    warn_of_processor_time();
     memset(usage, 0, sizeof *usage);
     return gettimeofday(&usage->ru_utime, NULL);
-}
-
-int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *left)
-{
-    (void)clock, (void)left;
-    if (support_is_bad_time(time) || time->tv_sec < 0) {
-        return EINVAL;
-    }
-    uint64_t start_ps = flags & TIMER_ABSTIME ? recxl_sys_now_ps() : 0;
-    uint64_t end_ps = support_picoseconds(time);
-    recxl_sys_sleep(end_ps > start_ps ? end_ps - start_ps : 0);
-    return 0;
-}
-
-int nanosleep(const struct timespec *span, struct timespec *left)
-{
-    int cause = clock_nanosleep(CLOCK_MONOTONIC, 0, span, left);
-    return cause != 0 ? support_fail(cause) : 0;
-}
-
-int usleep(useconds_t microseconds)
-{
-    recxl_sys_sleep(microseconds * PS_PER_US);
-    return 0;
-}
-
-unsigned sleep(unsigned seconds)
-{
-    recxl_sys_sleep(seconds > LAST_SECOND ? NO_DEADLINE : seconds * PS_PER_S);
-    return 0;
 }
 
 int sched_yield(void)

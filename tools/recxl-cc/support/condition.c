@@ -86,6 +86,7 @@ static int await_signal(struct condition *condition, uint32_t broadcasts, uint64
         }
         if (!recxl_sys_wait_either(&self->signal, signal, &condition->broadcasts, broadcasts,
                                    signal == WAITING ? deadline_ps : NO_DEADLINE, WHAT) &&
+            support_must_stop_waiting(deadline_ps) &&
             __sync_bool_compare_and_swap(&self->signal, WAITING, LEAVING)) {
             leave(condition, self);
             return ETIMEDOUT;
@@ -94,9 +95,20 @@ static int await_signal(struct condition *condition, uint32_t broadcasts, uint64
     return 0;
 }
 
+static int await_arbiter(pthread_cond_t *condition, uint64_t deadline_ps)
+{
+    int outcome;
+    while ((outcome = ideal(condition, SYNC_COND_AWAIT, 0, deadline_ps, WHAT).outcome) == EINTR) {
+        deadline_ps = support_must_stop_waiting(deadline_ps) ? 0 : deadline_ps;
+    }
+    return outcome;
+}
+
+/* A thread is cancelled with the mutex held, and only if it has not taken a signal. */
 static int wait_until(pthread_cond_t *opaque, pthread_mutex_t *mutex, uint64_t deadline_ps)
 {
     COUNT_TIME_AS(lock);
+    pthread_testcancel();
     struct condition *condition = NULL;
     uint32_t broadcasts = 0;
     if (recxl_sys_is_ideal()) {
@@ -108,17 +120,20 @@ static int wait_until(pthread_cond_t *opaque, pthread_mutex_t *mutex, uint64_t d
     int unlocked = pthread_mutex_unlock(mutex);
     deadline_ps = unlocked == 0 ? deadline_ps : 0;
     int outcome = condition != NULL ? await_signal(condition, broadcasts, deadline_ps)
-                                    : ideal(opaque, SYNC_COND_AWAIT, 0, deadline_ps, WHAT).outcome;
+                                    : await_arbiter(opaque, deadline_ps);
     if (unlocked != 0) {
         return unlocked;
     }
     int relocked = pthread_mutex_lock(mutex);
+    if (outcome == ETIMEDOUT) {
+        pthread_testcancel();
+    }
     return relocked != 0 ? relocked : outcome;
 }
 
 int pthread_cond_wait(pthread_cond_t *condition, pthread_mutex_t *mutex)
 {
-    return wait_until(condition, mutex, NO_DEADLINE);
+    return wait_until(condition, mutex, UNTIL_INTERRUPTED);
 }
 
 int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock,

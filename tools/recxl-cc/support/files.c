@@ -1,25 +1,25 @@
 /* Calls whose results must be in the shared heap, or whose buffers the kernel cannot reach. */
 #include <dirent.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
+#include <sys/sendfile.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 #include "tools/recxl-cc/support/support.h"
 
 enum {
-    PAGE = 4096,
-    CHUNK_BYTES = 16 << 10,
+    CHUNK_BYTES = 16 << 10
 };
 
 LIBC(void, free, (void *block));
 LIBC(ssize_t, getdelim, (NOT_KEPT char **line, NOT_KEPT size_t *room, int end, FILE *file));
 LIBC(int, setvbuf, (FILE * file, char *buffer, int mode, size_t size));
-LIBC(ssize_t, pread, (int fd, NOT_KEPT void *to, size_t size, off_t offset));
-LIBC(ssize_t, pwrite, (int fd, NOT_KEPT const void *from, size_t size, off_t offset));
+LIBC(int, fsync, (int fd));
+LIBC(int, fallocate, (int fd, int mode, off_t offset, off_t size));
 LIBC(struct dirent *, readdir, (DIR * folder));
 LIBC(char *, realpath, (const char *path, char *resolved));
 LIBC(char *, getcwd, (char *to, size_t size));
@@ -43,6 +43,27 @@ char *getenv(const char *name)
 }
 
 ALSO(getenv, secure_getenv);
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): it takes lists of parameters */
+/* The C library's function returns a static buffer, which only cn0 has. */
+#define WITH_SHARED_RESULT(name, parameters, arguments, is_static)              \
+    LIBC(char *, name, parameters);                                             \
+    char *name parameters                                                       \
+    {                                                                           \
+        recxl_sys_enter_libc();                                                 \
+        char *text = libc_##name arguments;                                     \
+        return is_static ? share(text, false) : (recxl_sys_leave_libc(), text); \
+    }
+
+WITH_SHARED_RESULT(getlogin, (void), (), true)
+WITH_SHARED_RESULT(ttyname, (int fd), (fd), true)
+WITH_SHARED_RESULT(ctermid, (char *to), (to), to == NULL)
+WITH_SHARED_RESULT(tmpnam, (char to[L_tmpnam]), (to), to == NULL)
+WITH_SHARED_RESULT(ecvt, (double x, int digits, int *point, int *sign), (x, digits, point, sign),
+                   true)
+WITH_SHARED_RESULT(fcvt, (double x, int digits, int *point, int *sign), (x, digits, point, sign),
+                   true)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 char *realpath(const char *path, char *resolved)
 {
@@ -152,47 +173,27 @@ struct dirent *readdir(DIR *folder)
 
 ALSO(readdir, readdir64);
 
-static ssize_t move_at(int fd, char *bytes, size_t size, off_t offset, bool writes)
-{
-    char chunk[CHUNK_BYTES];
-    size_t done = 0;
-    ssize_t moved = CHUNK_BYTES;
-    recxl_sys_enter_libc();
-    while (done < size && moved == CHUNK_BYTES) {
-        size_t part = size - done < CHUNK_BYTES ? size - done : CHUNK_BYTES;
-        if (writes) {
-            __builtin_memcpy(chunk, bytes + done, part);
-            moved = libc_pwrite(fd, chunk, part, offset + (off_t)done);
-        } else {
-            moved = libc_pread(fd, chunk, part, offset + (off_t)done);
-            __builtin_memcpy(bytes + done, chunk, moved > 0 ? (size_t)moved : 0);
-        }
-        done += moved > 0 ? (size_t)moved : 0;
-    }
-    recxl_sys_leave_libc();
-    return moved < 0 && done == 0 ? -1 : (ssize_t)done;
-}
-
 ssize_t pread(int fd, void *to, size_t size, off_t offset)
 {
-    return move_at(fd, to, size, offset, false);
+    pthread_testcancel();
+    return offset < 0 ? support_fail(EINVAL) : recxl_sys_transfer(fd, to, size, offset, false);
 }
 
 ssize_t pwrite(int fd, const void *from, size_t size, off_t offset)
 {
-    return move_at(fd, (char *)from, size, offset, true);
+    pthread_testcancel();
+    return offset < 0 ? support_fail(EINVAL)
+                      : recxl_sys_transfer(fd, (void *)from, size, offset, true);
 }
 
-ALSO(pread, pread64);
-ALSO(pwrite, pwrite64);
-
-static ssize_t move_parts(int fd, const struct iovec *parts, int count, bool writes)
+static ssize_t move_parts(int fd, const struct iovec *parts, int count, off_t offset, bool writes)
 {
     ssize_t done = 0;
+    pthread_testcancel();
     recxl_sys_enter_libc();
     for (int i = 0; i < count; i++) {
-        ssize_t moved = writes ? write(fd, parts[i].iov_base, parts[i].iov_len)
-                               : read(fd, parts[i].iov_base, parts[i].iov_len);
+        ssize_t moved = recxl_sys_transfer(fd, parts[i].iov_base, parts[i].iov_len,
+                                           offset < 0 ? -1 : offset + done, writes);
         done = moved < 0 && done == 0 ? -1 : done + (moved > 0 ? moved : 0);
         if (moved != (ssize_t)parts[i].iov_len) {
             break;
@@ -204,32 +205,80 @@ static ssize_t move_parts(int fd, const struct iovec *parts, int count, bool wri
 
 ssize_t readv(int fd, const struct iovec *parts, int count)
 {
-    return move_parts(fd, parts, count, false);
+    return move_parts(fd, parts, count, -1, false);
 }
 
 ssize_t writev(int fd, const struct iovec *parts, int count)
 {
-    return move_parts(fd, parts, count, true);
+    return move_parts(fd, parts, count, -1, true);
 }
 
-/* A mapping is a block of the heap, and a file is read into it. munmap gives nothing back. */
-void *mmap(void *address, size_t size, int access, int flags, int fd, off_t offset)
+ssize_t preadv(int fd, const struct iovec *parts, int count, off_t offset)
 {
-    (void)address;
-    bool is_file = (flags & MAP_ANONYMOUS) == 0;
-    if ((flags & MAP_FIXED) || (access & PROT_EXEC) ||
-        (is_file && (flags & MAP_SHARED) && (access & PROT_WRITE))) {
-        recxl_sys_refuse("mmap() at a fixed address, of code, or to write to a file");
-    }
-    void *block = size == 0 || size > SIZE_MAX / 2
-                      ? NULL
-                      : support_allocate_aligned(PAGE, (size + PAGE - 1) / PAGE * PAGE, true);
-    if (block == NULL || (is_file && pread(fd, block, size, offset) < 0)) {
-        errno = size == 0 ? EINVAL : errno;
-        free(block);
-        return MAP_FAILED; /* NOLINT(performance-no-int-to-ptr) */
-    }
-    return block;
+    return offset < 0 ? support_fail(EINVAL) : move_parts(fd, parts, count, offset, false);
 }
 
-ALSO(mmap, mmap64);
+ssize_t pwritev(int fd, const struct iovec *parts, int count, off_t offset)
+{
+    return offset < 0 ? support_fail(EINVAL) : move_parts(fd, parts, count, offset, true);
+}
+
+/* std::filesystem::copy_file uses it. */
+ssize_t sendfile(int to, int from, off_t *offset, size_t size)
+{
+    char chunk[CHUNK_BYTES];
+    size_t done = 0;
+    ssize_t moved = 1;
+    recxl_sys_enter_libc();
+    while (done < size && moved > 0) {
+        moved =
+            recxl_sys_transfer(from, chunk, size - done < CHUNK_BYTES ? size - done : CHUNK_BYTES,
+                               offset != NULL ? *offset + (off_t)done : -1, false);
+        moved = moved > 0 ? recxl_sys_transfer(to, chunk, (size_t)moved, -1, true) : moved;
+        done += moved > 0 ? (size_t)moved : 0;
+    }
+    recxl_sys_leave_libc();
+    if (offset != NULL) {
+        *offset += (off_t)done;
+    }
+    return moved < 0 && done == 0 ? -1 : (ssize_t)done;
+}
+
+int fsync(int fd)
+{
+    pthread_testcancel();
+    recxl_sys_enter_libc();
+    recxl_sys_save_file(fd);
+    int result = libc_fsync(fd);
+    recxl_sys_leave_libc();
+    return result;
+}
+
+int truncate(const char *path, off_t size)
+{
+    int fd = open(path, O_WRONLY);
+    int result = fd >= 0 ? ftruncate(fd, size) : -1;
+    if (fd >= 0) {
+        close(fd);
+    }
+    return result;
+}
+
+int fallocate(int fd, int mode, off_t offset, off_t size)
+{
+    if ((mode & ~FALLOC_FL_KEEP_SIZE) != 0) {
+        recxl_sys_refuse("fallocate() to change a file's bytes");
+    }
+    return libc_fallocate(fd, mode, offset, size);
+}
+
+ALSO(recxl_sys_resize, ftruncate);
+ALSO(recxl_sys_resize, ftruncate64);
+ALSO(truncate, truncate64);
+ALSO(fallocate, fallocate64);
+ALSO(fsync, fdatasync);
+ALSO(pread, pread64);
+ALSO(pwrite, pwrite64);
+ALSO(preadv, preadv64);
+ALSO(pwritev, pwritev64);
+ALSO(sendfile, sendfile64);

@@ -6,12 +6,12 @@
 #include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "tools/recxl-cc/support/support.h"
 
 enum {
     ALIGNMENT = 16,
-    PAGE = 4096,
     RUN_BYTES = 64 << 10,
     EVEN_CLASSES = 8, /* of 16 to 128 bytes; after them, four for each power of two */
     CLASSES = EVEN_CLASSES + 4 * 30,
@@ -81,15 +81,30 @@ static char *take_fresh(size_t bytes)
     }
 }
 
-/* Memory that has never been used is zero. */
+void *recxl_program_take_pages(size_t bytes)
+{
+    char *start = take_fresh(bytes + PAGE);
+    return start != NULL ? start + -(uintptr_t)start % PAGE : NULL;
+}
+
+/* Once the heap has been gone through, what munmap has given back is left. */
+static char *take_zeroes(size_t bytes)
+{
+    char *start = take_fresh(bytes);
+    if (start == NULL) {
+        start = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    }
+    return start != MAP_FAILED ? start : NULL; /* NOLINT(performance-no-int-to-ptr) */
+}
+
 static void *cut(size_t size)
 {
     size_t bytes = sizeof(struct header) + size;
     if (bytes <= RUN_BYTES / 4 && run_left < bytes) {
-        run = take_fresh(RUN_BYTES);
+        run = take_zeroes(RUN_BYTES);
         run_left = run != NULL ? RUN_BYTES : 0;
     }
-    struct header *header = (struct header *)(bytes <= run_left ? run : take_fresh(bytes));
+    struct header *header = (struct header *)(bytes <= run_left ? run : take_zeroes(bytes));
     if (header == NULL) {
         errno = ENOMEM;
         return NULL;

@@ -6,7 +6,13 @@
 static inline struct sync_result ideal(const void *object, enum sync_op op, unsigned flags,
                                        uint64_t deadline_ps, const char *what)
 {
-    return recxl_sys_ideal(object, (struct sync_call){op, (uint16_t)flags, 0}, deadline_ps, what);
+    struct sync_call call = {op, (uint16_t)flags, 0};
+    struct sync_result result;
+    do {
+        result = recxl_sys_ideal(object, call, deadline_ps, what);
+    } while (op != SYNC_SEM_WAIT && op != SYNC_COND_AWAIT &&
+             support_ended_early(result.outcome, deadline_ps));
+    return result;
 }
 
 /* For what waits for no other thread. */

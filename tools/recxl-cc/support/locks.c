@@ -213,9 +213,12 @@ int lock_acquire(NOT_KEPT const struct claim *claim)
             return is_orphaned(claim, seen) ? ESRCH : ETIMEDOUT;
         }
     }
-    recxl_sys_begin_lock_step();
-    int outcome = acquire(claim);
-    recxl_sys_end_lock_step(outcome == 0 && claim->kind != CLAIM_UNIT ? STEP_TOOK : STEP_OTHER);
+    int outcome;
+    do {
+        recxl_sys_begin_lock_step();
+        outcome = acquire(claim);
+        recxl_sys_end_lock_step(outcome == 0 && claim->kind != CLAIM_UNIT ? STEP_TOOK : STEP_OTHER);
+    } while (claim->kind != CLAIM_UNIT && support_ended_early(outcome, claim->deadline_ps));
     return outcome;
 }
 

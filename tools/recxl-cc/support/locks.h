@@ -37,7 +37,7 @@ static inline uint32_t lock_owner(uint32_t seen)
 
 /*
  * Returns 0, EOWNERDEAD with the lock taken, or ETIMEDOUT. With `checks_owner` it may also return
- * EDEADLK, and with CLAIM_MUTEX ESRCH.
+ * EDEADLK, and with CLAIM_MUTEX ESRCH. An interruption makes only CLAIM_UNIT time out.
  */
 int lock_acquire(NOT_KEPT const struct claim *claim);
 void lock_release(uint32_t *word);

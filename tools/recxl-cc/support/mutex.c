@@ -123,7 +123,7 @@ OWN_FRAME static int lock(struct mutex *mutex, uint64_t deadline_ps)
 int pthread_mutex_lock(pthread_mutex_t *mutex)
 {
     recxl_sys_probe();
-    return lock((struct mutex *)mutex, NO_DEADLINE);
+    return lock((struct mutex *)mutex, UNTIL_INTERRUPTED);
 }
 
 int pthread_mutex_trylock(pthread_mutex_t *mutex)

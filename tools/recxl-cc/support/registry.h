@@ -9,6 +9,7 @@
 
 /* Any other tag is an epoch, and stands for a turnstile. */
 #define TAG_BARRIER UINT32_MAX
+#define TAG_THREAD (UINT32_MAX - 2)
 #define TAG_CONDITION (UINT32_MAX - 1)
 
 /* The first call makes `bytes` zeroes, at the start of a line. With 0 it returns NULL instead. */

@@ -77,13 +77,13 @@ OWN_FRAME static int write_lock(pthread_rwlock_t *lock, uint64_t deadline_ps)
 int pthread_rwlock_rdlock(pthread_rwlock_t *lock)
 {
     recxl_sys_probe();
-    return read_lock(lock, NO_DEADLINE);
+    return read_lock(lock, UNTIL_INTERRUPTED);
 }
 
 int pthread_rwlock_wrlock(pthread_rwlock_t *lock)
 {
     recxl_sys_probe();
-    return write_lock(lock, NO_DEADLINE);
+    return write_lock(lock, UNTIL_INTERRUPTED);
 }
 
 int pthread_rwlock_tryrdlock(pthread_rwlock_t *lock)

@@ -4,6 +4,7 @@
 
 #include "tools/recxl-cc/support/ideal.h"
 #include "tools/recxl-cc/support/locks.h"
+#include "tools/recxl-cc/support/signals.h"
 
 static uint32_t *word_of(sem_t *semaphore)
 {
@@ -25,15 +26,26 @@ OWN_FRAME static int take(sem_t *semaphore, uint64_t deadline_ps, int late)
 {
     COUNT_TIME_AS(lock);
     struct claim claim = {word_of(semaphore), CLAIM_UNIT, false, deadline_ps, "a semaphore"};
-    int outcome = recxl_sys_is_ideal()
-                      ? ideal(semaphore, SYNC_SEM_WAIT, 0, deadline_ps, claim.what).outcome
-                      : lock_acquire(&claim);
-    return outcome == 0 ? 0 : support_fail(late);
+    const unsigned *handled =
+        deadline_ps == UNTIL_INTERRUPTED ? &signals_not_restarted : &signals_handled;
+    for (unsigned before = *handled; *handled == before;) {
+        if (deadline_ps != 0) {
+            pthread_testcancel();
+            before = *handled;
+        }
+        int outcome = recxl_sys_is_ideal()
+                          ? ideal(semaphore, SYNC_SEM_WAIT, 0, deadline_ps, claim.what).outcome
+                          : lock_acquire(&claim);
+        if (!support_ended_early(outcome, deadline_ps)) {
+            return outcome == 0 ? 0 : support_fail(late);
+        }
+    }
+    return support_fail(EINTR);
 }
 
 int sem_wait(sem_t *semaphore)
 {
-    return take(semaphore, NO_DEADLINE, 0);
+    return take(semaphore, UNTIL_INTERRUPTED, 0);
 }
 
 int sem_trywait(sem_t *semaphore)

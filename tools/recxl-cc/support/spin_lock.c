@@ -22,7 +22,7 @@ OWN_FRAME int support_spin_lock(uint32_t *word, uint64_t deadline_ps, const char
 int pthread_spin_lock(pthread_spinlock_t *lock)
 {
     recxl_sys_probe();
-    return support_spin_lock((uint32_t *)lock, NO_DEADLINE, "a spin lock");
+    return support_spin_lock((uint32_t *)lock, UNTIL_INTERRUPTED, "a spin lock");
 }
 
 int pthread_spin_trylock(pthread_spinlock_t *lock)

@@ -27,6 +27,7 @@ const char support_single_threaded __asm__("__libc_single_threaded") = 0;
 
 static struct handler *exit_handlers;
 static struct handler *quick_handlers;
+static __thread int exit_status;
 
 void recxl_program_main(char **argv)
 {
@@ -87,6 +88,27 @@ int atexit(void (*call)(void))
     return add_handler(&exit_handlers, call_plainly, (void *)call);
 }
 
+struct status_handler {
+    void (*call)(int, void *);
+    void *argument;
+};
+
+static void call_with_status(void *handler)
+{
+    ((struct status_handler *)handler)
+        ->call(exit_status, ((struct status_handler *)handler)->argument);
+}
+
+int on_exit(void (*call)(int, void *), void *argument)
+{
+    struct status_handler *handler = malloc(sizeof *handler);
+    if (handler == NULL) {
+        return -1;
+    }
+    *handler = (struct status_handler){call, argument};
+    return add_handler(&exit_handlers, call_with_status, handler);
+}
+
 int at_quick_exit(void (*call)(void))
 {
     return add_handler(&quick_handlers, call_plainly, (void *)call);
@@ -94,6 +116,8 @@ int at_quick_exit(void (*call)(void))
 
 void exit(int status)
 {
+    exit_status = status;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
     support_end_locals(false);
     run_handlers(&exit_handlers);
     for (constructor *const *at = recxl_destructors_end;
@@ -108,6 +132,11 @@ void quick_exit(int status)
 {
     run_handlers(&quick_handlers);
     recxl_sys_exit(status);
+}
+
+void recxl_program_exit(int status)
+{
+    exit(status);
 }
 
 ALSO(recxl_sys_exit, _exit);

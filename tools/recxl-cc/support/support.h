@@ -28,18 +28,29 @@
 #define STORE(object, value) __atomic_store_n(&(object), value, __ATOMIC_RELEASE)
 
 enum {
-    LINE = 64
+    LINE = 64,
+    PAGE = 4096,
+};
+
+enum fate {
+    JOINABLE,
+    DETACHED,
+    JOINED,
 };
 
 /* Shared, and never freed, so that a handle to a thread stays good. A pthread_t points to one. */
 struct thread_record {
     uint32_t handle;
     uint32_t has_ended;
-    uint32_t is_detached;
+    uint8_t fate;
+    bool is_cancelled;
+    uint32_t float_modes; /* that it starts with */
     void *(*start)(void *);
     void *argument;
     void *result;
     struct thread_record *older;
+    uint64_t blocked; /* signals */
+    uint64_t pending;
 
     /* While it waits for a condition or a barrier. */
     _Alignas(LINE) struct thread_record *next_waiter;
@@ -54,8 +65,19 @@ struct thread_record {
 };
 
 extern __thread struct thread_record *support_self;
+extern struct thread_record *support_main;
+extern struct thread_record *support_newest; /* of the others */
 
+static inline struct thread_record *support_record_of(pthread_t thread)
+{
+    return (struct thread_record *)thread; /* NOLINT(performance-no-int-to-ptr) */
+}
+
+int support_succeed(void);
+int support_ignore_priority(void);
 void support_begin_main(void);
+void support_apply_attributes(struct thread_record *record, const pthread_attr_t *attributes);
+_Noreturn void support_end_thread(void);
 /* Runs the destructors of the thread's thread_local objects, and with `keys` those of its keys. */
 void support_end_locals(bool keys);
 void support_release_robust_mutexes(void);
@@ -68,7 +90,7 @@ void support_unlock(uint32_t *word);
 /* A spin lock under another name. Returns 0 or ETIMEDOUT. */
 int support_spin_lock(uint32_t *word, uint64_t deadline_ps, const char *what);
 
-/* Every clock is the same one. NULL is no deadline. */
+/* Every clock is the same one. NULL is UNTIL_INTERRUPTED. */
 uint64_t support_picoseconds(NOT_KEPT const struct timespec *time);
 
 static inline bool support_is_bad_time(NOT_KEPT const struct timespec *time)
@@ -87,6 +109,19 @@ static inline uint64_t support_deadline(NOT_KEPT const struct timespec *time)
     uint64_t deadline_ps = support_picoseconds(time);
     return deadline_ps + (deadline_ps == 0);
 }
+
+/* If an interruption has made a wait time out, takes it. The caller then waits again. */
+static inline bool support_ended_early(int outcome, uint64_t deadline_ps)
+{
+    if (outcome != ETIMEDOUT || deadline_ps == 0 || recxl_sys_now_ps() >= deadline_ps) {
+        return false;
+    }
+    recxl_sys_take_interruption();
+    return true;
+}
+
+/* The same for a thread that must leave a queue before it is cancelled. True if it has to. */
+bool support_must_stop_waiting(uint64_t deadline_ps);
 
 static inline int support_busy_if_late(int outcome)
 {

@@ -55,12 +55,15 @@ static long futex(uint32_t *word, long operation, uint32_t value, const struct t
                                    (operation & FUTEX_CMD_MASK) == FUTEX_WAIT ? recxl_sys_now_ps()
                                                                               : 0,
                                    &deadline_ps)) {
-            deadline_ps = NO_DEADLINE;
+            deadline_ps = UNTIL_INTERRUPTED;
         }
         if (LOAD(*word) != value) {
             return support_fail(EAGAIN);
         }
-        return recxl_sys_wait(word, value, deadline_ps, "a futex") ? 0 : support_fail(ETIMEDOUT);
+        return recxl_sys_wait(word, value, deadline_ps, "a futex") ||
+                       support_ended_early(ETIMEDOUT, deadline_ps)
+                   ? 0
+                   : support_fail(ETIMEDOUT);
     default:
         recxl_sys_refuse("a futex operation other than wait and wake");
     }

@@ -1,10 +1,8 @@
 /* What a program asks of its operating system, where the answer is the cluster's. */
 #include <locale.h>
 #include <sched.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/sysinfo.h>
 #include <unistd.h>
 
@@ -16,8 +14,6 @@ enum {
 };
 
 LIBC(long, sysconf, (int name));
-
-int support_succeed(void);
 
 int get_nprocs(void)
 {
@@ -55,78 +51,53 @@ pid_t gettid(void)
     return PROCESS_ID - 1 + (pid_t)recxl_sys_self();
 }
 
-/* Other locales would be loaded on cn0 alone. */
+static bool is_plain(const char *locale)
+{
+    return locale == NULL || strcmp(locale, "C") == 0 || strcmp(locale, "POSIX") == 0;
+}
+
+/* Other locales would be loaded on cn0 alone. An empty name asks for the environment's. */
 char *setlocale(int category, const char *name)
 {
     (void)category;
-    bool is_plain =
-        name == NULL || *name == '\0' || strcmp(name, "C") == 0 || strcmp(name, "POSIX") == 0;
-    return is_plain ? "C" : NULL;
+    bool is_own = name != NULL && *name == '\0';
+    if (is_own ? !is_plain(getenv("LC_ALL")) || !is_plain(getenv("LANG")) : !is_plain(name)) {
+        recxl_sys_warn("setlocale() keeps the locale C, which is the only one");
+    }
+    return is_own || is_plain(name) ? "C" : NULL;
 }
 
-/* A handler can be set, but no signal is ever delivered to it. */
-int sigaction(int number, const struct sigaction *action, struct sigaction *old)
+int support_ignore_priority(void)
 {
-    (void)number, (void)action;
-    if (old != NULL) {
-        memset(old, 0, sizeof *old);
-    }
+    recxl_sys_warn("priorities and scheduling policies have no effect");
     return 0;
 }
 
-int raise(int number)
+int support_ignore_affinity(void);
+int support_ignore_affinity(void)
 {
-    if (number == SIGABRT) {
-        abort();
-    }
-    recxl_sys_refuse("raise()");
+    recxl_sys_warn("affinity has no effect: thread i always runs on CN i mod the number of CNs");
+    return 0;
 }
 
-/* For calls that have nothing to do here: placement is fixed, and so is memory. */
+/* For calls that have nothing to do here. */
 int support_succeed(void)
 {
     return 0;
 }
 
-void *support_nothing(void);
-void *support_nothing(void)
-{
-    return NULL;
-}
-
-ALSO(support_nothing, signal);
-ALSO(support_nothing, __sysv_signal);
-ALSO(support_succeed, sigprocmask);
+ALSO(support_ignore_affinity, pthread_setaffinity_np);
+ALSO(support_ignore_affinity, pthread_attr_setaffinity_np);
+ALSO(support_ignore_affinity, sched_setaffinity);
+ALSO(support_ignore_priority, sched_setscheduler);
+ALSO(support_ignore_priority, sched_setparam);
+ALSO(support_ignore_priority, setpriority);
+ALSO(support_ignore_priority, nice);
 ALSO(support_succeed, sigaltstack);
-ALSO(support_succeed, pthread_sigmask);
 ALSO(support_succeed, pthread_atfork);
-ALSO(support_succeed, pthread_setaffinity_np);
-ALSO(support_succeed, pthread_attr_setaffinity_np);
-ALSO(support_succeed, sched_setaffinity);
-ALSO(support_succeed, pthread_setname_np);
 ALSO(support_succeed, pthread_setconcurrency);
-ALSO(support_succeed, pthread_setschedparam);
-ALSO(support_succeed, pthread_setcancelstate);
-ALSO(support_succeed, pthread_setcanceltype);
-ALSO(support_succeed, pthread_testcancel);
 ALSO(support_succeed, pthread_spin_destroy);
 ALSO(support_succeed, pthread_rwlock_destroy);
 ALSO(support_succeed, sem_destroy);
-ALSO(support_succeed, munmap);
-ALSO(support_succeed, mprotect);
-ALSO(support_succeed, msync);
-ALSO(support_succeed, mlock);
-ALSO(support_succeed, mlockall);
-ALSO(support_succeed, munlock);
-ALSO(support_succeed, posix_madvise);
 ALSO(support_succeed, mallopt);
 ALSO(support_succeed, malloc_trim);
-
-int madvise(void *address, size_t size, int advice)
-{
-    if (advice == MADV_DONTNEED) {
-        recxl_sys_refuse("madvise(MADV_DONTNEED)");
-    }
-    (void)address, (void)size;
-    return 0;
-}
