@@ -70,7 +70,7 @@ static void stream_words(struct recxl_worker *worker)
     print_ns_since(worker, 0);
 }
 
-static void assert_trips(void (*script)(struct recxl_worker *), const char *options, unsigned trips)
+static void assert_trips(void (*script)(struct recxl_worker *), const char *options, uint64_t trips)
 {
     struct outcome outcome = play_run(&(struct play){.options = options, .threads = {script}});
     assert_string_equal(result_text(outcome.result, "verdict"), "consistent");

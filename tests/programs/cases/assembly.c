@@ -95,12 +95,13 @@ static void *move_each_size(void *unused)
     return unused;
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): the assembly writes it */
 static void store(volatile long *to, long value)
 {
     __asm__ volatile("movq %1, %0" : "=m"(*to) : "r"(value) : "memory");
 }
 
-static long load(volatile long *from)
+static long load(const volatile long *from)
 {
     long value = 0;
     __asm__ volatile("movq %1, %0" : "=r"(value) : "m"(*from) : "memory");

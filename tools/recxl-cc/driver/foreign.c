@@ -41,8 +41,8 @@ static void read_map(FILE *file, struct words *inputs, struct words *files)
                       ? is_code
                       : line[0] == ' ' && !word_matches(line + 1, NO_FOREIGN_CODE);
         char *rest = is_code ? strstr(line, " 0x") : NULL;
-        if (rest == NULL || (rest = strstr(rest + 1, " 0x")) == NULL ||
-            strtoull(rest, &rest, 0) == 0) {
+        rest = rest != NULL ? strstr(rest + 1, " 0x") : NULL;
+        if (rest == NULL || strtoull(rest, &rest, 0) == 0) {
             continue;
         }
         is_code = false;

@@ -133,7 +133,7 @@ static LLVMValueRef build_copy(struct rewriter *r, LLVMValueRef call,
             end = step->displacement + step->bytes > end ? step->displacement + step->bytes : end;
         }
     }
-    start -= (long)((uint64_t)(start - widest->displacement) % widest->bytes);
+    start -= (long)((uint64_t)(start - widest->displacement) & (widest->bytes - 1));
     LLVMTypeRef type = LLVMArrayType2(r->byte, (uint64_t)(end - start));
     LLVMValueRef copy = build_temporary(r, type, call);
     LLVMSetAlignment(copy, widest->bytes);
