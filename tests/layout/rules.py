@@ -41,7 +41,7 @@ MAY_INCLUDE = {
     "tools/recxl-cc/rewriter": "cn_daemon/guest lib/libworker tools/common",
     "tools/recxl-cc/driver": "tools/recxl-cc/rewriter tools/common cn_daemon/guest",
     "tools/recxl-cc/support tools/recxl-cc/include tools/recxl-cc/include/bits": "cn_daemon/guest",
-    "tools/recxl-cc/support/openmp": "tools/recxl-cc/support tools/recxl-cc/include",
+    "tools/recxl-cc/support/openmp": "tools/recxl-cc/support cn_daemon/guest",
 }
 
 # What no change to that table may allow, not even through other parts. These cover sub-folders.
