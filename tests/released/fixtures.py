@@ -38,6 +38,13 @@ def rows(name):
             for line in (HERE / name).read_text().splitlines() if line and line[0] != "#"]
 
 
+def write_table(name, table):
+    """The comments at the top of the file stay."""
+    head = [line for line in (HERE / name).read_text().splitlines() if line.startswith("#")]
+    lines = [" | ".join(row).rstrip() for row in table]
+    (HERE / name).write_text("\n".join(head + lines) + "\n")
+
+
 def config_of(*options):
     ini = configparser.ConfigParser()
     ini.read_string(run("recxl", "config", *options))

@@ -7,11 +7,10 @@ import signal
 import subprocess
 import sys
 import tarfile
-import tempfile
 from pathlib import Path
 
 import fixtures
-from fixtures import HERE, config_of, load, recxl, rows
+from fixtures import HERE, config_of, load, recxl, rows, write_table
 from glue import run, wait_for
 
 TREE = Path(sys.argv[1])
@@ -29,13 +28,6 @@ options = --workload ledger --ops 4
 [case a kill]
 options = --workload random --ops 60 -p footprint=4KiB --kill cn1@3us
 """
-
-
-def write_table(name, table):
-    """The comments at the top of the file stay."""
-    head = [line for line in (HERE / name).read_text().splitlines() if line.startswith("#")]
-    lines = [" | ".join(row).rstrip() for row in table]
-    (HERE / name).write_text("\n".join(head + lines) + "\n")
 
 
 def kill_from_outside():
@@ -91,9 +83,6 @@ def main():
     commands = [f"recxl {name}" for name in COMMANDS] + ["cn_daemon", "mn_daemon", "switch_daemon"]
     write_table("flags.txt", [[each, " ".join(sorted(fixtures.flags_of(each)))]
                               for each in commands])
-    write_table("digests.txt", [
-        [*fixtures.outcome_of(row[-1], Path(tempfile.mkdtemp(dir=WORK))), row[-1]]
-        for row in rows("digests.txt")])
 
 
 main()

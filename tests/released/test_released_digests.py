@@ -1,5 +1,9 @@
-"""The digests that the release gave. The argument is the build's folder."""
+"""The digests of today's model. The argument is the build's folder.
 
+With RECORD_DIGESTS=1 in the environment, it writes the table instead of comparing with it.
+"""
+
+import os
 import sys
 import unittest
 from pathlib import Path
@@ -11,17 +15,17 @@ fixtures.use_programs(Path(sys.argv.pop()) / "bin")
 
 
 class Digests(ScratchTest):
-    def test_no_digest_changes_unless_the_model_rises(self):
-        self.here("recxl", "run", "--workload", "random", "--ops", 1, "--engine", "inproc",
-                  "--out", "probe")
-        if self.result("probe").get("model", 1) > fixtures.RELEASED_MODEL:
-            self.skipTest("the table is that of an older model")
-        for number, (*outcome, options) in enumerate(fixtures.rows("digests.txt")):
-            with self.subTest(options):
-                folder = self.scratch / str(number)
-                folder.mkdir()
-                self.assertEqual(fixtures.outcome_of(options, folder), outcome,
-                                 "if this is meant, raise RESULT_MODEL")
+    def test_no_digest_changes_by_accident(self):
+        table = fixtures.rows("digests.txt")
+        found = []
+        for number, row in enumerate(table):
+            folder = self.scratch / str(number)
+            folder.mkdir()
+            found.append([*fixtures.outcome_of(row[-1], folder), row[-1]])
+        if os.environ.get("RECORD_DIGESTS") == "1":
+            fixtures.write_table("digests.txt", found)
+            self.skipTest("the table has been recorded")
+        self.assertEqual(found, table, "if this is meant, see CONTRIBUTING.md")
 
 
 if __name__ == "__main__":
