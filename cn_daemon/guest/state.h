@@ -33,13 +33,13 @@ struct thread {
     void *stack_pointer;
     uintptr_t escape_top;
     uintptr_t private_top;
-    uint16_t region; /* where its second stack is published, or 0 */
-    bool stays_private;
     uint32_t sse_control;
     uint16_t x87_control;
+    uint16_t region;     /* where its second stack is published, or 0 */
     uint64_t seen_ps;    /* the latest time that it has run at */
     unsigned libc_depth; /* calls of recxl_sys_enter_libc that are open */
     bool in_libc_call;
+    bool stays_private; /* its second stack is never to be published */
     enum recxl_sync sync;
     unsigned sync_depth;
     bool was_ever_interrupted;

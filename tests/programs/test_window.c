@@ -54,7 +54,7 @@ TEST(only_a_dependent_hit_pays_its_latency)
 {
     assert_near(step_ps(DEFAULTS, "overlap chase l1"), L1_PS);
     assert_near(step_ps(DEFAULTS, "overlap-O0 chase_calls l1"), L1_PS);
-    assert_near(step_ps("--set cache.l1_latency=1000", "overlap chase l1"), 200 * L1_PS);
+    assert_near(step_ps("--set cache.l1_latency=1000", "overlap chase l1"), UINT64_C(200) * L1_PS);
     assert_near(step_ps(DEFAULTS, "overlap chase l2"), L2_PS);
     assert_in_range(step_ps(DEFAULTS, "overlap gather l2"), 1, L2_PS / 10);
     assert_in_range(step_ps("--set cache.l2_size=0", "overlap gather l2"), 1, L2_PS / 5);

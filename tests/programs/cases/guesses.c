@@ -38,7 +38,7 @@ __attribute__((noinline)) static long cell(long round)
 }
 
 #define EACH_ROUND(wrong) \
-    for (long round = 0, wrong; round < ROUNDS && (wrong = round + 1 - cell(round), 1); round++)
+    for (long round = 0, wrong; round < ROUNDS && ((wrong) = round + 1 - cell(round), 1); round++)
 
 __attribute__((noinline)) static void fill(volatile long *to, long count)
 {
@@ -164,7 +164,8 @@ static void *read_leftovers(void *number)
         volatile unsigned long unset[64];
         unset[0] = 0;
         for (long i = 0; i <= wrong * 200; i++) {
-            sum += table[unset[i] / 8 % (ROUNDS * STRIDE)];
+            /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult) */
+            sum += table[unset[i] / 8 % ((size_t)ROUNDS * STRIDE)];
         }
         if (round % 8 == *(int *)number) {
             fflush(stdout);

@@ -98,6 +98,7 @@ static void *serve(void *unused)
 {
     for (int i = 0; i < THREADS; i++) {
         sem_wait(&posted);
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
         struct request *request = (struct request *)((uintptr_t)parcel.request << 16 >> 16);
         snprintf(request->text, sizeof request->text, "%ld\n", 2 * strtol(request->text, NULL, 10));
         CHECK(write(STDOUT_FILENO, request->text, strlen(request->text)) > 0);
@@ -117,6 +118,7 @@ static void *ask(void *number)
     if (request.number % 4 == 0) {
         memcpy(&parcel, &own, sizeof own + (size_t)count);
     } else if (request.number % 4 == 1) {
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
         parcel.request = (struct request *)((uintptr_t)&request | UINT64_C(0xbeef) << 48);
     } else if (request.number % 4 == 2) {
         snprintf(address, sizeof address, "%p", (void *)&request);
@@ -129,6 +131,7 @@ static void *ask(void *number)
     sem_post(&posted);
     sem_wait(&request.done);
     CHECK(strtol(request.text, NULL, 10) == 2L * request.number);
+    parcel.request = NULL;
     return NULL;
 }
 
@@ -181,6 +184,7 @@ static void *lend_and_sleep(void *unused)
     long local = 42;
     lent = &local;
     sleep(1);
+    lent = NULL;
     return unused;
 }
 

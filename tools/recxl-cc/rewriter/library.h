@@ -9,4 +9,4 @@ struct library_function {
 };
 
 /* For a call, or an instruction that the code generator turns into one. Zeroes for any other. */
-struct library_function library_function_of(LLVMValueRef instruction);
+struct library_function library_function_of(LLVMValueRef at);
