@@ -69,6 +69,12 @@ TEST(sleeps_and_the_alarm_keep_model_time)
                     "SIGALRM");
 }
 
+TEST(a_mutex_keeps_its_priority_ceiling)
+{
+    expect(0, CASES "signals-native ceilings");
+    assert_contains(err_of(expect(0, CASES "signals ceilings")), "priorities");
+}
+
 TEST(libnuma_has_one_node)
 {
     run_case("--engine inproc", "libraries", "one_node");
@@ -108,6 +114,7 @@ int main(void)
         PROCESS_TEST(a_thread_can_be_signalled_and_cancelled_wherever_it_waits),
         PROCESS_TEST(cancellation_runs_destructors),
         PROCESS_TEST(sleeps_and_the_alarm_keep_model_time),
+        PROCESS_TEST(a_mutex_keeps_its_priority_ceiling),
         PROCESS_TEST(libnuma_has_one_node),
         PROCESS_TEST(an_allocator_is_left_out_and_a_shared_library_is_refused),
         PROCESS_TEST(the_c_librarys_own_exits_are_the_programs),

@@ -283,6 +283,20 @@ static void names(void)
     CHECK(sem_wait(named) == 0 && sem_wait(named) == 0 && sem_trywait(named) == -1);
 }
 
+static void ceilings(void)
+{
+    pthread_mutexattr_t attributes;
+    pthread_mutex_t own;
+    int ceiling = 0;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_PROTECT);
+    pthread_mutexattr_setprioceiling(&attributes, 5);
+    pthread_mutex_init(&own, &attributes);
+    CHECK(pthread_mutex_setprioceiling(&own, 7, &ceiling) == 0 && ceiling == 5);
+    CHECK(pthread_mutex_getprioceiling(&own, &ceiling) == 0 && ceiling == 7);
+    CHECK(pthread_mutex_getprioceiling(&held, &ceiling) == EINVAL);
+}
+
 static void watchdog(void)
 {
     alarm(1);
@@ -297,6 +311,7 @@ int main(int argc, char **argv)
     CASE(inheritance)
     CASE(timers)
     CASE(names)
+    CASE(ceilings)
     CASE(watchdog)
     return EXIT_FAILURE;
 }

@@ -24,6 +24,7 @@ support_object(support cancel.c mmap.c named_semaphores.c signals.c sleeps.c thr
                system.c threads.c turnstile.c wide_atomics.c)
 support_object(support-cxx containers.c exceptions.c)
 support_object(support-numa numa.c)
+target_compile_options(support-numa-lint PRIVATE -Wno-missing-prototypes) # libnuma's header has them
 
 # An archive, so that only a program which calls the OpenMP runtime gets it.
 support_object(openmp openmp/api.c openmp/dependences.c openmp/environment.c openmp/exclusion.c

@@ -18,7 +18,7 @@ enum health {
 /* `kind` is where glibc's static initializers put the type. */
 struct mutex {
     uint32_t word;
-    uint32_t unused;
+    int ceiling;    /* only kept; 0 without PTHREAD_PRIO_PROTECT */
     uint32_t depth; /* beyond the first */
     uint32_t health;
     uint32_t kind;
@@ -33,6 +33,10 @@ int get_type(NOT_KEPT const pthread_mutexattr_t *attributes,
              NOT_KEPT int *type) __asm__("pthread_mutexattr_gettype");
 int get_robustness(NOT_KEPT const pthread_mutexattr_t *attributes,
                    NOT_KEPT int *robustness) __asm__("pthread_mutexattr_getrobust");
+int get_protocol(NOT_KEPT const pthread_mutexattr_t *attributes,
+                 NOT_KEPT int *protocol) __asm__("pthread_mutexattr_getprotocol");
+int get_ceiling(NOT_KEPT const pthread_mutexattr_t *attributes,
+                NOT_KEPT int *ceiling) __asm__("pthread_mutexattr_getprioceiling");
 
 static __thread struct mutex *robust_held;
 
@@ -40,14 +44,37 @@ int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attrib
 {
     int type = PTHREAD_MUTEX_DEFAULT;
     int robustness = PTHREAD_MUTEX_STALLED;
+    int ceiling = 0;
     if (attributes != NULL) {
         pthread_mutexattr_t copy = *attributes;
         get_type(&copy, &type);
         get_robustness(&copy, &robustness);
+        int protocol = PTHREAD_PRIO_NONE;
+        get_protocol(&copy, &protocol);
+        if (protocol == PTHREAD_PRIO_PROTECT) {
+            support_ignore_priority();
+            get_ceiling(&copy, &ceiling);
+        }
     }
     *(struct mutex *)mutex =
-        (struct mutex){.kind = (uint32_t)type | (robustness == PTHREAD_MUTEX_ROBUST ? ROBUST : 0)};
+        (struct mutex){.ceiling = ceiling,
+                       .kind = (uint32_t)type | (robustness == PTHREAD_MUTEX_ROBUST ? ROBUST : 0)};
     ideal_init(mutex, 0);
+    return 0;
+}
+
+int pthread_mutex_getprioceiling(const pthread_mutex_t *mutex, int *ceiling)
+{
+    *ceiling = ((const struct mutex *)mutex)->ceiling;
+    return *ceiling != 0 ? 0 : EINVAL;
+}
+
+int pthread_mutex_setprioceiling(pthread_mutex_t *mutex, int ceiling, int *old)
+{
+    if (pthread_mutex_getprioceiling(mutex, old) != 0 || ceiling < 1 || ceiling > TOP_PRIORITY) {
+        return EINVAL;
+    }
+    ((struct mutex *)mutex)->ceiling = ceiling;
     return 0;
 }
 

@@ -20,7 +20,6 @@ struct bitmask {
     unsigned long *words;
 };
 
-/* Nothing but a program calls these, and it has libnuma's own prototypes. */
 /* NOLINTBEGIN(misc-use-internal-linkage) */
 struct bitmask *numa_all_nodes_ptr, *numa_nodes_ptr, *numa_no_nodes_ptr, *numa_all_cpus_ptr;
 int numa_exit_on_error, numa_exit_on_warn;

@@ -30,6 +30,7 @@
 enum {
     LINE = 64,
     PAGE = 4096,
+    TOP_PRIORITY = 99,
 };
 
 enum fate {

@@ -66,7 +66,7 @@ int pthread_setschedparam(pthread_t thread, int policy, const struct sched_param
     int priority = parameters->sched_priority;
     bool is_real_time = policy == SCHED_FIFO || policy == SCHED_RR;
     if (policy < 0 || policy > SCHED_IDLE || priority < is_real_time ||
-        priority > 99 * is_real_time) {
+        priority > TOP_PRIORITY * is_real_time) {
         return EINVAL;
     }
     if (policy != SCHED_OTHER) {
