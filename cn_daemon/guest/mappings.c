@@ -57,7 +57,9 @@ static void save(struct mapping *mapping)
 static void release(struct mapping *mapping)
 {
     save(mapping);
-    if (mapping->users > 0 && --mapping->users == 0) {
+    if (mapping->users > 1) {
+        mapping->users--;
+    } else if (mapping->users == 1) {
         if (mapping->file != NULL) {
             munmap(mapping->file, mapping->end - mapping->start);
         }

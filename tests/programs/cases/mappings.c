@@ -88,7 +88,7 @@ static void agree(void)
 
 static void *write_and_linger(void *unused)
 {
-    memcpy(pool, "kept", 4);
+    memcpy(pool, "kept", sizeof "kept");
     usleep(1000);
     return unused;
 }

@@ -103,10 +103,10 @@ void signals_take(void)
 {
     struct thread_record *self = support_self;
     for (int number = 1; number != 0;) {
-        if ((number = take_lowest(&self->pending, ~self->blocked)) != 0) {
-            act_on(number, SI_TKILL);
-        } else if ((number = take_lowest(&process_pending, ~self->blocked)) != 0) {
-            act_on(number, codes[number]);
+        int own = take_lowest(&self->pending, ~self->blocked);
+        number = own != 0 ? own : take_lowest(&process_pending, ~self->blocked);
+        if (number != 0) {
+            act_on(number, own != 0 ? SI_TKILL : codes[number]);
         }
     }
     offer(LOAD(process_pending) & self->blocked);
