@@ -44,8 +44,8 @@ def store_rate(lab: Lab) -> Section:
             for name, points in groups.items()]
     return Section("Cause: how often a core commits", [
         "Write-through and baseline commit one store at a time, so they cost most where stores "
-        "come fastest. Here a load that misses blocks its core, and the store buffer drains "
-        "meanwhile. The random workload turns that dial: it has fewer loads as writes rise. "
+        "come fastest. The store buffer drains while a core waits for a load. "
+        "The random workload turns that dial: it has fewer loads as writes rise. "
         "Proactive hides a store's round trip unless a fence or an atomic waits for it, as the "
         "ledger's locks do.",
         Table(["", "commits per core and µs, wb", "stalled on loads, wb", *PROTOCOLS[1:]], rows)])
