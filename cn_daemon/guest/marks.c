@@ -37,8 +37,10 @@ void recxl_sys_begin_barrier(void)
 /* None is open if the thread is unwinding from an interruption. */
 void recxl_sys_end_sync(void)
 {
-    if (now.thread->sync_depth > 0 && --now.thread->sync_depth == 0) {
+    if (now.thread->sync_depth == 1) {
         marks_set_sync(RECXL_SYNC_NONE, 0);
+    } else if (now.thread->sync_depth > 1) {
+        now.thread->sync_depth--;
     }
 }
 

@@ -28,20 +28,20 @@ enum {
 /* The part of a thread's state that migrates with it. It lies in the thread's slot. */
 struct thread {
     _Alignas(LINE_BYTES) uint8_t scratch[MAX_HOOK_BYTES];
-    uint32_t handle;
     void *argument;
     void *stack_pointer;
     uintptr_t escape_top;
     uintptr_t private_top;
+    uint32_t handle;
     uint32_t sse_control;
-    uint16_t x87_control;
-    uint16_t region;     /* where its second stack is published, or 0 */
     uint64_t seen_ps;    /* the latest time that it has run at */
     unsigned libc_depth; /* calls of recxl_sys_enter_libc that are open */
-    bool in_libc_call;
-    bool stays_private; /* its second stack is never to be published */
     enum recxl_sync sync;
     unsigned sync_depth;
+    uint16_t x87_control;
+    uint16_t region;    /* where its second stack is published, or 0 */
+    bool stays_private; /* its second stack is never to be published */
+    bool in_libc_call;
     bool was_ever_interrupted;
     bool ends_next_wait;
     bool has_moved_bytes; /* in this call of the C library */

@@ -171,7 +171,8 @@ static void taskloops()
 
 static std::string name = "first";
 #pragma omp threadprivate(name)
-#pragma omp declare reduction(join : std::vector<int> : omp_out.insert(omp_out.end(), omp_in.begin(), omp_in.end()))
+#pragma omp declare reduction( \
+        join : std::vector<int> : omp_out.insert(omp_out.end(), omp_in.begin(), omp_in.end()))
 
 static void clauses()
 {

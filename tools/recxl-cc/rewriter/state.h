@@ -98,7 +98,7 @@ void find_dependences(struct rewriter *r, const struct instructions *own);
 void count_instructions(struct rewriter *r, const struct instructions *own);
 void clear_small_locals(struct rewriter *r, const struct instructions *own);
 void build_dependences(struct rewriter *r, const struct instructions *own);
-void guard_instruction(struct rewriter *r, LLVMValueRef instruction);
+void guard_instruction(struct rewriter *r, LLVMValueRef at);
 void rewrite_access(struct rewriter *r, LLVMValueRef instruction);
 void rewrite_assembly(struct rewriter *r, LLVMValueRef call);
 void finish_dependences(struct rewriter *r);
